@@ -1,10 +1,13 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import io
 from pathlib import Path
 
-from distributions.errors import InputError, nearest
+from distributions.errors import InputError, listing
 
+# Small beside any limit on memory, and large enough to read at the speed of the disk.
+_BLOCK_BYTES = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -14,23 +17,49 @@ _MARKS = (
 )
 
 
+def _advice_for_missing(path: Path) -> str:
+    """A file that is only spelt alike holds other data, so the files of the same type are listed without a guess."""
+    neighbours = sorted(other.name for other in path.parent.glob("*"))
+    for name in neighbours:
+        # Windows hides suffixes, so a name often lacks one or has one too many.
+        if path.name.casefold() in (name.casefold(), Path(name).stem.casefold()):
+            return f"did you mean {name}?"
+    same_type = [name for name in neighbours if Path(name).suffix.casefold() == path.suffix.casefold()]
+    if same_type and path.suffix:
+        return f"check the path. The {path.suffix} files in that folder are {listing(same_type)}"
+    return "check the path"
+
+
+def _read_up_to(path: Path, limit: int) -> bytes:
+    """In blocks, because `read(limit)` reserves memory for the whole limit however small the file is."""
+    too_large = InputError(f"is larger than the limit of {limit / 1e6:g} MB", str(path))
+    if path.stat().st_size > limit:
+        raise too_large
+    content = io.BytesIO()
+    with path.open("rb") as stream:
+        # A pipe states no size, so the limit is also checked while reading.
+        while content.tell() <= limit:
+            block = stream.read(_BLOCK_BYTES)
+            if not block:
+                return content.getvalue()
+            content.write(block)
+    raise too_large
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a regular file of at most `limit` bytes."""
+    """The content of a file of at most `limit` bytes."""
     try:
         if path.is_dir():
             raise InputError("is a folder; name a file in it", str(path))
         if not path.exists():
-            close = nearest(path.name, (p.name for p in path.parent.glob("*"))) if path.name else []
-            raise InputError(f"no such file; {f'did you mean {close[0]}?' if close else 'check the path'}", str(path))
-        with path.open("rb") as stream:
-            content = stream.read(limit + 1)
+            raise InputError(f"no such file; {_advice_for_missing(path)}", str(path))
+        return _read_up_to(path, limit)
     except InputError:
         raise
+    except MemoryError:
+        raise InputError("is too large for the memory that is available", str(path)) from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}", str(path)) from None
-    if len(content) > limit:
-        raise InputError(f"is larger than the limit of {limit / 1e6:g} MB", str(path))
-    return content
 
 
 def _encoding(content: bytes) -> str | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
-from distributions.errors import Fault, choose, nearest, shown
+from distributions.errors import Fault, choose, listing, shown
 from distributions.spec import Spec, fold_keys, one_of, rule
 from reliability.fatigue.catalogue import CURVES
 from reliability.fatigue.curves import SNCurve
@@ -51,10 +51,23 @@ def curve_name(value: object) -> str:
     try:
         return choose(value, CURVES, "curve")
     except ValueError:
-        label = f"/{value.strip()}".casefold()
-        close = [name for name in CURVES if name.casefold().endswith(label)] or nearest(value, CURVES, 3)
-        mend = f"did you mean {' or '.join(close)}? " if close else ""
-        raise ValueError(f"unknown curve {shown(value)}; {mend}`shiprel catalog curves` lists them") from None
+        advice = f"{_curves_to_choose_from(value)}. `shiprel catalog curves` describes them"
+        raise ValueError(f"unknown curve {shown(value)}; {advice}") from None
+
+
+def _curves_to_choose_from(unknown: str) -> str:
+    """All the curves of the family or class that was named. A curve that is only spelt alike has other constants."""
+    family, _, label = unknown.strip().casefold().replace("_", "-").rpartition("/")
+    classes: dict[str, list[str]] = {}
+    for name in CURVES:
+        own_family, _, own_label = name.partition("/")
+        classes.setdefault(own_family, []).append(own_label)
+    if family in classes:
+        return f"the classes of {family} are {listing(classes[family])}"
+    same_class = [name for name in CURVES if name.partition("/")[2].casefold() == label]
+    if same_class and not family:
+        return f"a curve's name starts with its family, and this class is in {listing(same_class)}"
+    return f"write family/class, where the family is one of {listing(classes)}"
 
 
 AnyCurve = Annotated[str | Curve | FittedCurve, PlainValidator(_read)]

@@ -15,7 +15,7 @@ from reliability.inputs.files import DataFile, read_file
 from reliability.inputs.grid import MAX_BYTES, grid_of, split_sheet, text_grid
 from reliability.inputs.table import Table, folded, read_table, table_of_grid
 from reliability.inputs.text import decode
-from reliability.loads.rainflow import Count, rainflow
+from reliability.loads.rainflow import Count, close_residue, cycles_and_residue
 
 _TIME = ("time", "t", "elapsed", "timestamp", "seconds", "minutes", "hours")
 _SUFFIX = re.compile(r"(?:^|_)(ms|min|minutes|h|hours|days|samples?|index|ksi|psi|kpa|pa|(?:micro)?strain)$")
@@ -47,6 +47,25 @@ class Counted:
     gaps: int
     # Samples for each reversal; few mean that peaks fall between them.
     resolution: float
+    # The ranges of the residue's half cycles, and of the whole cycles that they make when the record repeats.
+    residue: Array
+    closed_residue: Array
+
+    def residue_share(self, slope: float) -> float:
+        """The share of the damage on an S-N slope that comes from the residue's half cycles.
+
+        The standard leaves every cycle of a constant amplitude in the residue. Those are whole cycles in effect, so
+        at most one pair of equal half cycles is included.
+        """
+        ranges, repeats = np.unique(self.residue, return_counts=True)
+        cycles = np.minimum(repeats, 2) / 2
+        return float(np.sum(cycles * (ranges / self.count.top) ** slope)) / self.count.damage_sum(slope)
+
+    def rise_on_closing(self, slope: float) -> float:
+        """The fraction by which the damage on an S-N slope rises if the residue is closed across the repeat."""
+        as_halves = np.sum((self.residue / self.count.top) ** slope) / 2
+        as_closed = np.sum((self.closed_residue / self.count.top) ** slope)
+        return max(float(as_closed - as_halves), 0.0) / self.count.damage_sum(slope)
 
 
 def _stamps(texts: Any) -> Array:
@@ -136,8 +155,8 @@ def _channels(table: Table, name: str | None) -> tuple[int, int]:
 
 
 @functools.lru_cache(maxsize=16)
-def counted(file: RecordFile, column: str | None, skips_gaps: bool) -> Counted:
-    """Raises `InputError` with the rows at fault. The pieces between gaps are counted apart."""
+def counted(file: RecordFile, column: str | None, skips_gaps: bool, closes_residue: bool = False) -> Counted:
+    """Raises `InputError` with the rows at fault. The pieces between gaps are counted, and closed, apart."""
     table = replace(file.table, units=[_unit(file.table, i) for i in range(len(file.table.header))])
     clock, channel = _channels(table, column)
     time, values = file.columns[clock] * table.factor(clock, "s"), file.columns[channel]
@@ -166,10 +185,13 @@ def counted(file: RecordFile, column: str | None, skips_gaps: bool) -> Counted:
     if problems:
         raise table.error(problems)
     cuts = np.flatnonzero(wide | missing)
-    pieces = [rainflow(values[a:b]) for a, b in itertools.pairwise([0, *(cuts + 1), len(values)])]
-    whole, halves = map(np.concatenate, zip(*pieces, strict=True))
+    pieces = [cycles_and_residue(values[a:b]) for a, b in itertools.pairwise([0, *(cuts + 1), len(values)])]
+    whole = np.concatenate([cycles for cycles, _ in pieces])
+    halves = np.concatenate([np.abs(np.diff(residue)) for _, residue in pieces])
     if not len(halves):
         raise table.error([(None, None, "has no cycles between its gaps")])
-    count, seconds = Count(whole, halves), float(time[-1] - time[0] - steps[cuts].sum())
+    closed = np.concatenate([close_residue(residue) for _, residue in pieces])
+    count = Count(np.concatenate([whole, closed]), np.zeros(0)) if closes_residue else Count(whole, halves)
+    seconds = float(time[-1] - time[0] - steps[cuts].sum())
     resolution = len(values) / (2 * count.total) if regular else np.inf
-    return Counted(count, seconds, table.units[channel], float(values.mean()), len(cuts), resolution)
+    return Counted(count, seconds, table.units[channel], float(values.mean()), len(cuts), resolution, halves, closed)

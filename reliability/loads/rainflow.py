@@ -32,14 +32,11 @@ def _one_by_one(points: Array) -> tuple[Array, Array]:
     return np.array(closed), np.array(stack)
 
 
-def rainflow(values: Array) -> tuple[Array, Array]:
-    """The ranges of the whole cycles, and those of the residue's half cycles.
+def cycles_and_residue(values: Array) -> tuple[Array, Array]:
+    """The ranges of the whole cycles, and the residue: the peaks and valleys that are left when those are taken out.
 
     A range closes a cycle if it is below the one before and not above the one after. The order of closing changes
     nothing, so all such ranges are taken out at once, until too few are left for that to pay.
-
-    >>> [sorted(part.tolist()) for part in rainflow(np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2]))]
-    [[4.0], [3.0, 4.0, 6.0, 8.0, 8.0, 9.0]]
     """
     points, closed = reversals(values), []
     while len(points) > 3:
@@ -53,7 +50,32 @@ def rainflow(values: Array) -> tuple[Array, Array]:
         kept = np.ones(len(points), dtype=bool)
         kept[inner] = kept[inner + 1] = False
         points = points[kept]
-    return np.concatenate([np.zeros(0), *closed]), np.abs(np.diff(points))
+    return np.concatenate([np.zeros(0), *closed]), points
+
+
+def rainflow(values: Array) -> tuple[Array, Array]:
+    """The ranges of the whole cycles, and those of the residue's half cycles.
+
+    >>> [sorted(part.tolist()) for part in rainflow(np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2]))]
+    [[4.0], [3.0, 4.0, 6.0, 8.0, 8.0, 9.0]]
+    """
+    whole, residue = cycles_and_residue(values)
+    return whole, np.abs(np.diff(residue))
+
+
+def close_residue(residue: Array) -> Array:
+    """The ranges of the whole cycles that a residue makes in each repeat, when its record is repeated end to end.
+
+    The residue is rearranged to start and end at its highest peak. Each fall from that peak is then followed by an
+    equal rise, so the half cycles that are left come in pairs.
+
+    >>> sorted(close_residue(np.array([-2.0, 1, -3, 5, -4, 4, -2])).tolist())
+    [3.0, 7.0, 9.0]
+    """
+    highest = int(np.argmax(residue))
+    one_repeat = np.concatenate([residue[highest:], residue[: highest + 1]])
+    whole, halves = rainflow(one_repeat)
+    return np.concatenate([whole, halves[::2]])
 
 
 class Count:
@@ -74,6 +96,10 @@ class Count:
                 self._sums.clear()
             self._sums[m, above] = found
         return found
+
+    def damage_sum(self, m: float) -> float:
+        """The sum of (S / top)^m over the cycles, to which the damage on an S-N slope `m` is proportional."""
+        return self.total * float(self.sums(m, True)[0])
 
     @functools.cached_property
     def tail(self) -> WeibullRanges:

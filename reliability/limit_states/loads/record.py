@@ -19,6 +19,13 @@ from reliability.loads.rainflow import CountedRanges
 from reliability.loads.rec56 import SECONDS_PER_YEAR
 from reliability.loads.regime import Regime
 
+# A residue with more of the damage than this makes the answer rest on a few half cycles.
+_LARGE_RESIDUE_SHARE = 0.2
+# The warning is also given if closing the residue would add more than this to the damage.
+_LARGE_RISE_ON_CLOSING = 0.05
+# Beyond its knee an S-N curve usually has the inverse slope m + 2, which gives the largest ranges more weight.
+_SLOPE_INCREASE_AT_KNEE = 2.0
+
 
 class _Keys(Spec):
     file: Annotated[RecordFile | None, naming_the_file(read_record)] = Field(
@@ -32,6 +39,9 @@ class _Keys(Spec):
     gaps: Annotated[str | None, one_of(("refuse", "skip"), "treatment of gaps")] = Field(
         default=None, description="skip, to leave out gaps and NaN and count the pieces apart"
     )
+    residue: Annotated[str | None, one_of(("half-cycles", "closed"), "treatment of the residue")] = Field(
+        default=None, description="closed, to close the residue across the repeat; half-cycles if absent"
+    )
     at_sea: Number = number("share of the time that the record stands for; 1 if absent", "", None, above=0, most=1)
     mean_stress: Number = number("still-water stress, for the peaks", "MPa", None)
 
@@ -41,7 +51,7 @@ class RecordCondition(_Keys, Condition):
 
 
 class RecordLoad(Load, _Keys):
-    """A record, rainflow counted with its residue as half cycles, and repeated to fill the life."""
+    """A record, rainflow counted and repeated to fill the life."""
 
     kind = "record"
     source = "ASTM E1049, section 5.4.4"
@@ -52,7 +62,7 @@ class RecordLoad(Load, _Keys):
         return self.gives == "pressure"
 
     def _record(self) -> Counted:
-        return counted(self.file, self.column, self.gaps == "skip")
+        return counted(self.file, self.column, self.gaps == "skip", self.residue == "closed")
 
     def _factor(self) -> Number:
         if self.factor is not None:
@@ -99,6 +109,10 @@ class RecordLoad(Load, _Keys):
                 f"{record.count.top * load._scale():.4g} MPa. It stands for {100 * (load.at_sea or 1):.3g} % "
                 "of the time."
             )
+            if load.residue == "closed":
+                yield f"The residue of {load.file!r} is closed into whole cycles across the repeat."
+            else:
+                yield f"The residue of {load.file!r} is counted as half cycles."
 
     def _cautions(self) -> Iterator[str]:
         record = self._record()
@@ -108,6 +122,26 @@ class RecordLoad(Load, _Keys):
             yield f"{self.file!r} has {record.gaps} gaps. Cycles across them are lost."
         if record.resolution < 3:
             yield f"{self.file!r} has {2 * record.resolution:.1f} samples in a cycle, so peaks between them are missed."
+
+    def extrapolated_damage(self, slope: float) -> Iterator[str]:
+        for _, _, load in self.cases():
+            if load.residue != "closed":
+                yield from load._residue_warning(slope)
+
+    def _residue_warning(self, slope: float) -> Iterator[str]:
+        record = self._record()
+        lower_slope = slope + _SLOPE_INCREASE_AT_KNEE
+        for m, remark in ((slope, ""), (lower_slope, ", as is usual beyond the knee of an S-N curve")):
+            share = record.residue_share(m)
+            rise = record.rise_on_closing(m)
+            if share > _LARGE_RESIDUE_SHARE or rise > _LARGE_RISE_ON_CLOSING:
+                yield (
+                    f"The rainflow residue of {self.file!r}, which is counted as half cycles, holds "
+                    f"{100 * share:.0f} % of its damage on a slope of {m:.3g}{remark}. The record is repeated to fill "
+                    'the life: give residue = "closed" to close these half cycles across the repeat, which adds '
+                    f"{100 * rise:.0f} % to that damage. If they come from drift of the gauge, remove the drift first."
+                )
+                return
 
     def extrapolated_peak(self, stress: float) -> Iterator[str]:
         for _, _, load in self.cases():

@@ -102,6 +102,12 @@ def _rules_of(kind: type) -> list[str]:
     )
 
 
+@functools.cache
+def field_names(kind: type[BaseModel]) -> tuple[str, ...]:
+    """The keys of a kind of input. Asking pydantic each time would slow the sampling."""
+    return tuple(kind.model_fields)
+
+
 class Spec(BaseModel):
     """A declared input. Building one with bad values raises `InputError`."""
 
@@ -139,6 +145,11 @@ class Spec(BaseModel):
             cause = item.get("ctx", {}).get("error")
             if isinstance(cause, ValueError):
                 yield from (fault.under(key) for fault in faults_of(cause))
+            elif item["type"] == "too_long":
+                limits = item["ctx"]
+                yield Fault(key, f"may have at most {limits['max_length']} entries, but has {len(item['input'])}")
+            elif item["type"] == "string_too_short":
+                yield Fault(key, "must not be empty")
             elif item["type"] != "missing":
                 wanted = _EXPECTED.get(item["type"])
                 text = f"needs {wanted}" if wanted else item["msg"].replace("Input should", "must")
@@ -178,18 +189,34 @@ class Spec(BaseModel):
             if value is not None and (key in self.model_fields_set or value != fields[key].default)
         }
 
+    def as_written(self) -> dict[str, Any]:
+        """The keys that build this input again, before any conversion that depends on another key."""
+        return self.given()
+
     def replace(self, **changes: Any) -> Self:
         """A copy with some keys changed, checked like a new one. None removes a key."""
-        return type(self)(**{**self.given(), **changes})
+        return type(self)(**{**self.as_written(), **changes})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """The same as `replace`. pydantic's own copy would skip the checks and keep values derived from old keys."""
+        return self.replace(**(update or {}))
+
+    def copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:  # type: ignore[override]
+        """pydantic's older name for `model_copy`."""
+        return self.model_copy(update=update, deep=deep)
+
+    def held_while_varying(self, key: str) -> dict[str, float]:
+        """Keys that follow from `key` when they are absent, but that a sweep or a derivative of it must not move."""
+        return {}
 
     def unchecked(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some keys changed and nothing checked: the way arrays of samples get in."""
         copy = object.__new__(type(self))
-        values = {key: self.__dict__[key] for key in type(self).__pydantic_fields__ if key in self.__dict__}
+        values = {key: self.__dict__[key] for key in field_names(type(self)) if key in self.__dict__}
         object.__setattr__(copy, "__dict__", {**values, **changes})
         object.__setattr__(copy, "__pydantic_fields_set__", self.__pydantic_fields_set__)
         object.__setattr__(copy, "__pydantic_extra__", None)
-        object.__setattr__(copy, "__pydantic_private__", None)
+        object.__setattr__(copy, "__pydantic_private__", self.__pydantic_private__)
         return copy
 
     def __repr_args__(self) -> Iterable[tuple[str, Any]]:

@@ -7,6 +7,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reliability.fatigue import munse_details
 from reliability.fatigue.curves import SNCurve
@@ -37,6 +38,11 @@ _HSE_OLD = {
     "G": (3.0, 2.477e11),
     "W": (3.0, 1.574e11),
 }
+
+# The standard deviations of log10 N that the IACS Common Structural Rules publish with the same three curves.
+_HSE_OLD_STD = {"B": 0.1821, "C": 0.2041, "D": 0.2095}
+# The usual deviation of welded joints. It stands in where a curve's own is smaller, or is not known.
+_USUAL_STD = 0.2
 
 # The stress range in MPa at 2e6 cycles.
 _IIW_FAT = (160, 140, 125, 112, 100, 90, 80, 71, 63, 56, 50, 45, 40, 36)
@@ -69,7 +75,8 @@ def _rec_56_curves() -> Iterator[SNCurve]:
     for label, c in _HSE_NEW.items():
         yield curve(f"hse-new/{label}", 3.0, c, 1e7, "Table I(a)")
     for label, (m, c) in _HSE_OLD.items():
-        yield curve(f"hse-old/{label}", m, c, 1e7, "Table I(b)")
+        old = curve(f"hse-old/{label}", m, c, 1e7, "Table I(b)")
+        yield replace(old, log_n_std=_HSE_OLD_STD.get(label))
     for fat in _IIW_FAT:
         yield curve(f"iiw/{fat}", 3.0, 2e6 * fat**3, 5e6, "section 3.2.2")
 
@@ -93,3 +100,14 @@ def _ssc_318_curves() -> Iterator[SNCurve]:
 
 
 CURVES: dict[str, SNCurve] = {curve.name: curve for curve in (*_rec_56_curves(), *_dnv_curves(), *_ssc_318_curves())}
+
+
+def largest_mean_offset(curve: SNCurve) -> float:
+    """How far the mean of a catalogue design curve may lie above it, in log10 of the life.
+
+    The mean is a published fact. A user who assumes more scatter than the tests had does not move it.
+
+    >>> largest_mean_offset(CURVES["dnv-air/D"]), largest_mean_offset(CURVES["hse-old/D"])
+    (0.4, 0.419)
+    """
+    return 2 * max(curve.log_n_std or 0.0, _USUAL_STD)

@@ -25,6 +25,7 @@ class SNCurve:
         reference_thickness: Thickness in mm above which the correction applies; None where not known.
         name: Name in the catalogue.
         source: Publication, edition and table.
+        log_n_std: Standard deviation of log10 N that is published with the curve; None where not known.
 
     >>> curve = SNCurve(m=3, log_c=12.164, basis="design", m2=5, knee_cycles=1e7)
     >>> print(f"{curve.knee_stress:.1f} MPa, log C2 = {curve.log_c2:.2f}")
@@ -40,6 +41,7 @@ class SNCurve:
     reference_thickness: float | None = None
     name: str = ""
     source: str = ""
+    log_n_std: float | None = None
 
     def __post_init__(self) -> None:
         if (self.m2 is None) != (self.knee_cycles is None):

@@ -12,7 +12,7 @@ from scipy.special import log_ndtr
 from distributions import Distribution
 from distributions.arrays import Array, Real
 from distributions.errors import Fault
-from distributions.spec import fold_keys, rule
+from distributions.spec import rule
 from reliability.fracture import growth
 from reliability.fracture.geometries import CentreCrack, ConstantFactor, Geometry
 from reliability.fracture.surface import SurfaceCrack
@@ -24,7 +24,7 @@ from reliability.limit_states.crack_material import CrackMaterial
 from reliability.limit_states.inspections import Inspection
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.kinds import CyclicLoad
-from reliability.limit_states.paris_keys import STAGES, ParisKeys, has_unit, in_own_units
+from reliability.limit_states.paris_keys import ParisKeys
 from reliability.loads.regime import Regime
 
 # Samples that are stepped together. More would not stay in the processor's cache.
@@ -49,12 +49,6 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
     stress_error: Number = number("true stress over calculated stress", "", 1.0, above=0)
     scf: Number = number("stress concentration factor", "", 1.0, above=0)
     inspections: tuple[Inspection, ...] = Field(default=(), description="in the order of their years", max_length=60)
-
-    def __init__(self, /, **given: Any) -> None:
-        data, faults = fold_keys(given)
-        own = in_own_units(data)
-        super().__init__(**given if faults else own)
-        self.__dict__["converted_with"] = {slope: c for c, slope in STAGES if has_unit(data.get(c))}
 
     def _is_left_out(self, key: str) -> bool:
         return key in self.__dict__ and (self._absent(key) or key not in self.model_fields_set)
@@ -281,3 +275,9 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
         yield from self.load.extrapolated_damage(self.law().m)
         if self.ctod is not None:
             yield from (*self.load.cautions(peaks=True), *self._material_cautions())
+        else:
+            yield from self.load.ignored_mean_stress()
+
+    def probability_cautions(self) -> Iterator[str]:
+        if self.ctod is not None:
+            yield from self.load.mean_stress_held_for_life()

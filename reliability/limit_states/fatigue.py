@@ -11,16 +11,20 @@ from distributions import Lognormal
 from distributions.arrays import Real
 from distributions.errors import Fault
 from distributions.spec import rule
+from reliability.fatigue.catalogue import largest_mean_offset
 from reliability.fatigue.corrections import thickness_factor
 from reliability.fatigue.curves import SNCurve
 from reliability.fatigue.miner import LN10, annual_damage, damage_by_range
-from reliability.inputs.quantity import Number, number
+from reliability.inputs.quantity import Number, median, number
 from reliability.limit_states.base import Identity, Implied, LimitState, Normals, safe_log
 from reliability.limit_states.fitted_curve import FittedCurve
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.kinds import CyclicLoad
 from reliability.limit_states.sn_curve import AnyCurve, resolve
 from reliability.loads.regime import Regime
+
+# A median stress_error this close to 1 differs from it by rounding alone.
+_NO_BIAS = 1e-9
 
 
 class Fatigue(LimitState):
@@ -34,6 +38,9 @@ class Fatigue(LimitState):
     curve: AnyCurve = Field(description="S-N curve: a catalogue name, a table with m, log_c and basis, or a fit")
     years: Number = number("service life", "year", above=0)
     log_c_std: Number = number("standard deviation of log10 of the life", "", None, least=0, most=2)
+    mean_offset: Number = number(
+        "log10 of the mean life over the design life; from log_c_std if absent", "", None, least=0, most=4
+    )
     miner_sum: Number = number("damage at failure", "", 1.0, above=0)
     stress_error: Number = number("true stress over calculated stress", "", 1.0, above=0)
     scf: Number = number("stress concentration factor", "", 1.0, above=0)
@@ -57,6 +64,15 @@ class Fatigue(LimitState):
     def _scatter_once(self) -> Iterator[Fault]:
         if self._fitted and self.log_c_std is not None:
             yield Fault("log_c_std", "cannot stand with a fitted curve, which brings its own scatter; remove it")
+
+    @rule
+    def _mean_offset_is_usable(self) -> Iterator[Fault]:
+        if self.mean_offset is None:
+            return
+        if self.log_c_std is None:
+            yield Fault("mean_offset", "has no effect without log_c_std; add that, or remove this")
+        elif resolve(self.curve).basis != "design":
+            yield Fault("mean_offset", "has no effect, since the curve is a mean curve; remove it")
 
     @property
     def _fitted(self) -> FittedCurve | None:
@@ -90,12 +106,36 @@ class Fatigue(LimitState):
         """Bound: the damage in the life, on the curve as named."""
         return self.years * annual_damage(self.sn_curve, self.regimes(), self.stress_factor)
 
+    def _scatter(self) -> Real:
+        """Bound: the standard deviation of log10 of the life; None if the curve is fixed as named."""
+        if self._fitted:
+            return self._fitted.values({})["curve.log_n_std"]
+        return self.log_c_std
+
+    def log_mean_offset(self) -> Real:
+        """Bound: log10 of the life on the mean curve over the life on the curve as named."""
+        scatter = self._scatter()
+        if scatter is None or self.sn_curve.basis != "design":
+            return 0.0
+        if self.mean_offset is not None:
+            return self.mean_offset
+        if isinstance(self.curve, str):
+            return np.minimum(2 * scatter, largest_mean_offset(self.sn_curve))
+        return 2 * scatter
+
     def life_shift(self, normals: Normals) -> Real:
         """Bound: log10 of the true life over the life on the curve as named."""
-        scatter = self._fitted.values({})["curve.log_n_std"] if self._fitted else self.log_c_std
+        scatter = self._scatter()
         if scatter is None:
             return 0.0
-        return scatter * (normals.get("log_c", 0.0) + (2.0 if self.sn_curve.basis == "design" else 0.0))
+        return self.log_mean_offset() + scatter * normals.get("log_c", 0.0)
+
+    def held_while_varying(self, key: str) -> dict[str, float]:
+        """The mean of a catalogue design curve is a fact, so a sweep or derivative of the scatter leaves it."""
+        is_catalogue_design = isinstance(self.curve, str) and resolve(self.curve).basis == "design"
+        if key != "log_c_std" or not is_catalogue_design or self.mean_offset is not None:
+            return {}
+        return {"mean_offset": min(2 * median(self.log_c_std), largest_mean_offset(resolve(self.curve)))}
 
     def implied(self) -> dict[str, Implied]:
         if self._fitted:
@@ -105,7 +145,10 @@ class Fatigue(LimitState):
         return {"log_c": Implied("log10 of the S-N constant: normal, about the mean curve", is_normal=True)}
 
     def nominal_normals(self) -> dict[str, float]:
-        return {"log_c": -2.0} if self.implied() and self.at_medians().sn_curve.basis == "design" else {}
+        middle = self.at_medians()
+        if not self.implied() or middle.sn_curve.basis != "design":
+            return {}
+        return {"log_c": float(-middle.log_mean_offset() / middle._scatter())}
 
     def implied_values(self, normals: Normals) -> dict[str, Real]:
         if self._fitted:
@@ -139,8 +182,13 @@ class Fatigue(LimitState):
         return 0 < len(self.joint.names) <= 12
 
     def nominal_values(self) -> dict[str, Real]:
+        damage = self.damage()
         with np.errstate(divide="ignore"):
-            return {"damage": (damage := self.damage()), "life_years": np.divide(self.years, damage)}
+            values = {"damage": damage, "life_years": np.divide(self.years, damage)}
+        if not np.allclose(self.stress_error, 1.0, rtol=_NO_BIAS, atol=0.0):
+            # The designer does not know the error of the stress, and so calculates without it.
+            values["calculated_damage"] = self.unchecked({"stress_error": 1.0}).damage()
+        return values
 
     def life_band(self) -> tuple[str, list[float]] | None:
         """Bound: the name of a scatter band, and its low end, centre and high end over the life on the curve."""
@@ -154,7 +202,8 @@ class Fatigue(LimitState):
             yield "The S-N curve is the posterior predictive of a fit, with its scatter, level and slope together."
         if self.log_c_std:
             yield (
-                "log10 of the life is normal about the mean curve, and a design curve lies two log_c_std below that. "
+                f"log10 of the life is normal about the mean curve, which lies {self.log_mean_offset():.4g} above the "
+                "curve as named. "
                 "The scatter moves both branches in life and leaves the knee stress where it is."
             )
         yield from self.load.assumptions()
@@ -167,6 +216,7 @@ class Fatigue(LimitState):
 
     def cautions(self) -> Iterator[str]:
         yield from self.load.cautions(peaks=False)
+        yield from self.load.ignored_mean_stress()
         yield from self.load.extrapolated_damage(self.sn_curve.m)
         if self._fitted:
             (low, high), (edges, each) = (

@@ -129,6 +129,9 @@ class Fracture(CrackMaterial, CrackGeometry, LimitState):
             yield "Largest load of the life: SSC-430, eq. 5.1."
         yield from self.load.sources()
 
+    def probability_cautions(self) -> Iterator[str]:
+        yield from self.load.mean_stress_held_for_life()
+
     def range_cautions(self) -> Iterator[str]:
         yield from self.shape().range_warnings(self.crack_length)
 

@@ -21,7 +21,7 @@ def _as_table(member: object) -> object:
     if isinstance(member, str) or (callable(member) and not isinstance(member, LimitState)):
         return {"type": "expression", "g": member}
     if isinstance(member, LimitState):
-        return {"type": member.kind, **member.given()}
+        return {"type": member.kind, **member.as_written()}
     return fold_keys(member)[0] if isinstance(member, Mapping) else member
 
 

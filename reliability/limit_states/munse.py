@@ -135,6 +135,7 @@ class Munse(LimitState):
 
     def cautions(self) -> Iterator[str]:
         yield from self.load.cautions(peaks=False)
+        yield from self.load.ignored_mean_stress()
         yield from self.load.extrapolated_damage(self.sn_curve.m)
         if self.reliability < 0.9:
             exact = -math.expm1(self.reliability - 1)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from distributions import Distribution, units
 from distributions.errors import Fault, InputError, shown
 from distributions.foreign import as_distribution
-from distributions.spec import Spec, faults_of, one_of, rule
+from distributions.spec import Spec, faults_of, fold_keys, one_of, rule
 from reliability.fracture.paris import LAWS, SOURCE, ParisLaw
 from reliability.inputs.quantity import Number, Quantity, median, number
 
@@ -50,12 +50,16 @@ def _converted(given: Any, slope: Any) -> Any:
     return value.scaled(factor) if isinstance(value, Distribution) else value * factor
 
 
-def has_unit(given: Any) -> bool:
-    """Before `in_own_units`."""
-    return "/" in str(given.get("unit", given) if isinstance(given, Mapping) else getattr(given, "unit", given))
+def _has_unit(given: object) -> bool:
+    """Whether a constant, as the user wrote it, states a unit."""
+    if isinstance(given, str):
+        return "/" in given
+    if isinstance(given, Mapping):
+        return any("/" in value for key, value in given.items() if key != "fit" and isinstance(value, str))
+    return isinstance(given, Distribution) and given.unit is not None
 
 
-def in_own_units(data: dict[str, Any]) -> dict[str, Any]:
+def _in_own_units(data: dict[str, Any]) -> dict[str, Any]:
     for constant, slope in STAGES:
         try:
             data = {**data, constant: _converted(data.get(constant), data.get(slope))}
@@ -74,6 +78,21 @@ class ParisKeys(Spec):
     paris_m_low: Number = number("exponent of that stage", "", None, above=0, most=20)
     paris_factor: Number = number("multiplies the rate of growth in both stages", "", 1.0, above=0)
     threshold: Number = number("ΔK below which a cycle does nothing; none if absent", "MPa*mm^0.5", None, least=0)
+
+    # The constants that were written with a unit. Their conversion depends on the exponent, so it is done
+    # again whenever the model is changed.
+    _constants_with_units: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    def __init__(self, /, **given: Any) -> None:
+        data, faults = fold_keys(given)
+        if faults:
+            raise InputError(faults)
+        super().__init__(**_in_own_units(data))
+        written = {constant: data[constant] for constant, _ in STAGES if _has_unit(data.get(constant))}
+        self._constants_with_units.update(written)
+
+    def as_written(self) -> dict[str, Any]:
+        return {**super().as_written(), **self._constants_with_units}
 
     @rule
     def _law_is_whole(self) -> Iterator[Fault]:

@@ -7,9 +7,10 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import Field
 
+from distributions import Distribution
 from distributions.arrays import Real
 from distributions.errors import Fault
-from distributions.spec import Spec, faults_so_far, one_of, rule, table_of
+from distributions.spec import Spec, faults_so_far, field_names, one_of, rule, table_of
 from reliability.fatigue.curves import SNCurve
 from reliability.inputs.quantity import Number, number
 from reliability.limit_states.loads.stiffener import Stiffener
@@ -67,9 +68,7 @@ class Load(Spec):
             yield Fault("stiffener", "has no effect without a pressure; add that, or remove this")
 
     def _has_pressure(self) -> bool:
-        return not self._absent(
-            *(key for key in ("pressure", "pressure_range") if key in type(self).__pydantic_fields__)
-        )
+        return not self._absent(*(key for key in ("pressure", "pressure_range") if key in field_names(type(self))))
 
     def _with_pressure(self, stress: Real, pressure: Real) -> Real:
         """The stress, if any, plus the stiffener's under the pressure, if any, taken as in phase."""
@@ -178,6 +177,30 @@ class Load(Spec):
             )
         for load in cases:
             yield from load._cautions()
+
+    def _mean_stresses(self) -> list[Number]:
+        """The still-water stress of each condition that has one, where the peaks are built on it."""
+        if self.given_in_peaks:
+            return []
+        stresses = [getattr(load, "mean_stress", None) for _, _, load in self.cases()]
+        return [stress for stress in stresses if stress is not None]
+
+    def ignored_mean_stress(self) -> Iterator[str]:
+        """Bound, at the medians: a warning for a limit state that reads the ranges alone."""
+        if any(stress != 0 for stress in self._mean_stresses()):
+            yield (
+                "mean_stress has no effect on this result: the damage comes from the stress ranges alone, with no "
+                "mean-stress correction. Only a fracture assessment uses it."
+            )
+
+    def mean_stress_held_for_life(self) -> Iterator[str]:
+        """A warning for a limit state that reads the peaks."""
+        if any(isinstance(stress, Distribution) for stress in self._mean_stresses()):
+            yield (
+                "mean_stress is random, and is drawn once and held for the whole life. If it changes from voyage to "
+                "voyage, the life meets higher values and pf is too low, often by several times. For a safe "
+                "answer, give mean_stress the distribution of the largest value of all the voyages."
+            )
 
     def assumptions(self) -> Iterator[str]:
         yield f"Load. {(type(self).__doc__ or self.kind).splitlines()[0]}"

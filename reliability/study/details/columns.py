@@ -162,9 +162,4 @@ def changed(model: LimitState, changes: Mapping[str, tuple[Place, Any]]) -> Limi
     for (key, (outer, _)), (other, (inner, _)) in itertools.permutations(changes.items(), 2):
         if inner.paths[0][: len(outer.paths[0])] == outer.paths[0]:
             raise InputError([Fault(other, f"cannot stand with {key} in one row; put it into that cell")])
-    for key, other in model.__dict__.get("converted_with", {}).items():
-        if key in changes and (other not in changes or changes[other][0].parameter):
-            raise InputError(
-                [Fault(key, f"needs {other} in the same row, since the study's was converted with its own exponent")]
-            )
     return substitute(model, {path: value for place, value in changes.values() for path in place.paths}, check=True)

@@ -8,6 +8,7 @@ import typer
 import reliability
 from reliability._version import __version__
 from reliability.cli import decisions, fits, hulls, options
+from reliability.cli.streams import readable_streams
 
 app = typer.Typer(
     help="Fatigue and fracture reliability of ship details. Start with: shiprel new fatigue",
@@ -91,4 +92,5 @@ def catalog(
 
 
 def main() -> None:
-    app(prog_name="shiprel")
+    with readable_streams():
+        app(prog_name="shiprel")

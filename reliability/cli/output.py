@@ -8,22 +8,44 @@ from pathlib import Path
 from typing import Any
 
 import typer
-from rich.console import Console
+from rich.console import Console, ConsoleRenderable, RenderHook
+from rich.table import Table
+from rich.text import Text
 
 from distributions.errors import InputError
 from reliability.analysis.analyze import Interrupted
 from reliability.analysis.stored import json_text
+from reliability.cli.spelling import spelled_out
 from reliability.methods.problem import AnalysisError
 from reliability.report.files import DATA, FITS, PAGES, check_output, save
 from reliability.report.terminal import literal, print_summary
 from reliability.study.reader import load_study
 
 
+class _SpellOut(RenderHook):
+    """Spells out symbols before the layout is made, so that columns stay aligned when β becomes beta."""
+
+    def __init__(self, encoding: str) -> None:
+        self._encoding = encoding
+
+    def process_renderables(self, renderables: list[ConsoleRenderable]) -> list[ConsoleRenderable]:
+        for renderable in renderables:
+            self._spell_out(renderable)
+        return renderables
+
+    def _spell_out(self, renderable: object) -> None:
+        if isinstance(renderable, Text):
+            renderable.plain = spelled_out(renderable.plain, self._encoding)
+        elif isinstance(renderable, Table):
+            for column in renderable.columns:
+                for cell in (column.header, *column.cells):
+                    self._spell_out(cell)
+
+
 def console(*, errors: bool = False) -> Console:
-    stream = sys.stderr if errors else sys.stdout
-    if hasattr(stream, "reconfigure"):
-        stream.reconfigure(errors="replace")
-    return Console(stderr=errors, highlight=False)
+    terminal = Console(stderr=errors, highlight=False)
+    terminal.push_render_hook(_SpellOut(terminal.encoding))
+    return terminal
 
 
 def complain(label: str, message: str, style: str) -> None:
@@ -36,12 +58,14 @@ def print_json(data: dict[str, Any]) -> None:
 
 def show(result: Any, as_json: bool) -> None:
     """The result on standard output, and its warnings on standard error."""
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_summary(result, console())
-    for warning in result.warnings:
-        complain("warning", warning, "yellow")
+    try:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            print_summary(result, console())
+    finally:
+        for warning in result.warnings:
+            complain("warning", warning, "yellow")
 
 
 @contextmanager
@@ -58,6 +82,15 @@ def exit_codes(partial: Callable[[Any], None] | None = None) -> Iterator[None]:
             partial(error.result)
         complain("no trustworthy answer", str(error), "bold red")
         raise typer.Exit(1) from None
+    except MemoryError:
+        complain("no trustworthy answer", "there is not enough memory; allow more, or use fewer --threads", "bold red")
+        raise typer.Exit(1) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # The libraries keep caches and temporary files of their own, which a full disk stops too.
+        complain("error", f"the operating system reports: {error}", "bold red")
+        raise typer.Exit(2) from None
     except KeyboardInterrupt as interrupt:
         if partial and isinstance(interrupt, Interrupted):
             partial(interrupt.result)

@@ -1,9 +1,8 @@
 """The result of a fit, and its NetCDF form."""
 
+import io
 import json
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, ClassVar
 
 from distributions.errors import InputError
@@ -49,7 +48,8 @@ def netcdf(result: Record) -> bytes:
         raise InputError("only a fit with its draws can be saved as .nc; save this as .json")
     groups = dict(result._context["groups"])
     groups["posterior"] = groups["posterior"].assign_attrs({ATTRIBUTE: json.dumps(to_stored(result))})
-    with tempfile.TemporaryDirectory() as folder:
-        for position, (name, group) in enumerate(groups.items()):
-            group.to_netcdf(path := Path(folder, "fit.nc"), "a" if position else "w", group=name, engine="h5netcdf")
-        return path.read_bytes()
+    # In memory, because the HDF5 library does not recover from a full disk.
+    stream = io.BytesIO()
+    for position, (name, group) in enumerate(groups.items()):
+        group.to_netcdf(stream, "a" if position else "w", group=name, engine="h5netcdf")
+    return stream.getvalue()

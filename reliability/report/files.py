@@ -2,9 +2,7 @@
 
 import json
 import os
-import secrets
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +13,10 @@ from reliability.decisions.results import Calibration, CodeCalibration, Match, P
 from reliability.inference.result import Fit, netcdf
 from reliability.inputs.fit_files import stored_in
 from reliability.inputs.text import decode, read_bytes
+from reliability.inputs.writing import temporary_beside, write_atomically
 from reliability.study.details.result import Vessel
+
+__all__ = ["DATA", "FITS", "PAGES", "check_output", "load_result", "save", "write_atomically"]
 
 DATA = (".json", ".csv", ".xlsx")
 FITS = (".nc", *DATA)
@@ -34,21 +35,6 @@ _KINDS: dict[str, type[Record]] = {
 }
 
 
-@contextmanager
-def _beside(path: Path) -> Iterator[Path]:
-    """A new, empty file in the same folder, which is gone afterwards."""
-    temporary = path.with_name(f".{secrets.token_hex(6)}.tmp")
-    try:
-        temporary.touch(exist_ok=False)
-        try:
-            yield temporary
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        mend = "" if path.parent.is_dir() else "; make its folder first"
-        raise InputError(f"cannot be written: {error.strerror}{mend}", str(path)) from None
-
-
 def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) -> None:
     """Raises `InputError` unless the file can be written, and is none of the inputs."""
     if os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
@@ -59,22 +45,23 @@ def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) ->
         raise InputError("is a report; write it with --report", str(path))
     if path.suffix.lower() not in suffixes:
         raise InputError(f"must end in {' or '.join(suffixes)}, which says what to write", str(path))
-    with _beside(Path(os.path.realpath(path))):
+    with temporary_beside(Path(os.path.realpath(path))):
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise InputError("cannot be written: it is read-only, or no plain file", str(path))
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """A reader sees the old file or the new one, never a part."""
-    target = Path(os.path.realpath(path))
-    with _beside(target) as temporary:
-        with temporary.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            temporary.chmod(target.stat().st_mode)
-        temporary.replace(target)
+def _content(result: Record, suffix: str) -> bytes:
+    if suffix == ".json":
+        return json_text(to_stored(result)).encode() + b"\n"
+    if suffix == ".nc":
+        return netcdf(result)
+    if suffix in PAGES:
+        from reliability.report.page import page
+
+        return page(result).encode(errors="replace")
+    from reliability.report import sheets
+
+    return sheets.csv(result) if suffix == ".csv" else sheets.xlsx(result)
 
 
 def save(result: Record, path: str | os.PathLike[str]) -> Path:
@@ -85,19 +72,11 @@ def save(result: Record, path: str | os.PathLike[str]) -> Path:
         raise InputError(f"needs the name of a file, not {shown(path)}")
     target = Path(path).expanduser()
     check_output(target, (*(FITS if isinstance(result, Fit) else DATA), *PAGES), result._context.get("inputs", ()))
-    suffix = target.suffix.lower()
-    if suffix == ".json":
-        content = json_text(to_stored(result)).encode() + b"\n"
-    elif suffix == ".nc":
-        content = netcdf(result)
-    elif suffix in PAGES:
-        from reliability.report.page import page
-
-        content = page(result).encode(errors="replace")
-    else:
-        from reliability.report import sheets
-
-        content = sheets.csv(result) if suffix == ".csv" else sheets.xlsx(result)
+    try:
+        content = _content(result, target.suffix.lower())
+    except OSError as error:
+        # A workbook is put together from temporary files, which may be on another disk than the target.
+        raise InputError(f"cannot be written, since a temporary file cannot: {error}", str(target)) from None
     write_atomically(target, content)
     return target
 

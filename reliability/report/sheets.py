@@ -1,5 +1,6 @@
 """Results for spreadsheets, in which no text of the user's becomes a formula."""
 
+import contextlib
 import io
 import math
 import re
@@ -28,6 +29,13 @@ def csv(result: Any) -> bytes:
     return text.encode("utf-8-sig", errors="replace")
 
 
+def _abandon(sheet: Any) -> None:
+    """Close the streams of a sheet whose temporary file is full. Left open, each prints a traceback at exit."""
+    for name in ("_rows", "_writer"):
+        with contextlib.suppress(Exception):
+            getattr(sheet, name).close()
+
+
 def xlsx(result: Any) -> bytes:
     """A sheet for each table that has rows."""
     from openpyxl import Workbook
@@ -54,7 +62,12 @@ def xlsx(result: Any) -> bytes:
         sheet.freeze_panes = "A2"
         for position, name in enumerate(frame.columns, 1):
             sheet.column_dimensions[get_column_letter(position)].width = max(len(str(name)) + 2, 16)
-        for row in (frame.columns, *frame.itertuples(index=False)):
-            sheet.append([cell(sheet, value) for value in row])
+        try:
+            for row in (frame.columns, *frame.itertuples(index=False)):
+                sheet.append([cell(sheet, value) for value in row])
+            sheet.close()
+        except OSError:
+            _abandon(sheet)
+            raise
     book.save(stream := io.BytesIO())
     return stream.getvalue()

@@ -114,6 +114,8 @@ def _for_tables(command: Callable[..., Any]) -> Callable[..., Any]:
                 finally:
                     SPREAD.reset(token)
                 kept.finish()
+                if kept.notes:
+                    return type(result)._extending(result, warnings=[*result.warnings, *kept.notes])
                 return result
             alone = replace(study, details=None, text=None, analysis=study.analysis.replace(threads=1))
             outcomes = solve_all(job := Job(alone, command, options, full), study.details.rows, run, kept, progress)

@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from distributions.errors import InputError, choose
+from reliability.inputs.writing import cannot_write
 
 _TEMPLATES = files("reliability.study") / "templates"
 KINDS = tuple(sorted(item.name.removesuffix(".toml") for item in _TEMPLATES.iterdir() if item.name.endswith(".toml")))
@@ -30,10 +31,19 @@ def new_study(kind: str, path: str | os.PathLike[str] | None = None) -> Path:
         texts[beside] = table.read_text(encoding="utf-8")
     for name in filter(os.path.lexists, texts):
         raise InputError("exists already and was left as it is; give another name", str(name))
+    _create_all(texts)
+    return target
+
+
+def _create_all(texts: dict[Path, str]) -> None:
+    """Create every file or none, so that a full disk leaves no part of a study that would run."""
+    created = []
     for name, text in texts.items():
         try:
             with name.open("x", encoding="utf-8") as stream:
+                created.append(name)
                 stream.write(text)
         except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}", str(name)) from None
-    return target
+            for unfinished in created:
+                unfinished.unlink(missing_ok=True)
+            raise cannot_write(name, error) from None

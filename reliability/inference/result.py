@@ -46,10 +46,14 @@ def netcdf(result: Record) -> bytes:
         return bytes(result._context["netcdf"])
     if "groups" not in result._context:
         raise InputError("only a fit with its draws can be saved as .nc; save this as .json")
+    import h5netcdf
+    from xarray.backends import H5NetCDFStore
+
     groups = dict(result._context["groups"])
     groups["posterior"] = groups["posterior"].assign_attrs({ATTRIBUTE: json.dumps(to_stored(result))})
     # In memory, because the HDF5 library does not recover from a full disk.
     stream = io.BytesIO()
-    for position, (name, group) in enumerate(groups.items()):
-        group.to_netcdf(stream, "a" if position else "w", group=name, engine="h5netcdf")
+    with h5netcdf.File(stream, "w") as file:
+        for name, group in groups.items():
+            group.dump_to_store(H5NetCDFStore(file.create_group(name), mode="w"))
     return stream.getvalue()

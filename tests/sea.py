@@ -38,6 +38,22 @@ def pierson_moskowitz(w, hs=4, tp=9):
     return 5 / 16 * hs**2 * peak**4 / w**5 * np.exp(-1.25 * (peak / w) ** 4)
 
 
+def warnings_of(load):
+    return " ".join(Fatigue(load=load, curve=CURVE, years=1).at_medians().cautions())
+
+
+def table_file(path, response, unit, *comments, omega=OMEGA[::5], headings=range(0, 181, 30), speed=0):
+    """A table with amplitudes and phases, and the usual statements besides these `comments`."""
+    rows = frame(response, omega, headings)
+    values = rows.real + 1j * rows.imaginary
+    lines = [f"# {comment}" for comment in (f"speed: {speed} m/s", "head_seas: 180", *comments)]
+    lines.append(f"omega (rad/s),heading (deg),amplitude [{unit}],phase (deg)")
+    for w, b, value in zip(rows.omega, rows.heading, values, strict=True):
+        lines.append(f"{w:.6f},{b},{abs(value):.9e},{np.degrees(np.angle(value)):.6f}")
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
 def simulated(response, hours=150, step=0.1):
     """A Gaussian record of the response in the default sea state, by random phases."""
     count = round(hours * 3600 / step)

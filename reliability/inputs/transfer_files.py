@@ -1,9 +1,8 @@
 """Transfer functions from HydroStar's .rao files and from tables."""
 
 import functools
-import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,25 +10,20 @@ import numpy as np
 
 from distributions import units
 from distributions.arrays import Array
-from distributions.errors import Fault, InputError, choose
+from distributions.errors import Fault, InputError
 from reliability.inputs.files import DataFile, read_file
 from reliability.inputs.grid import split_sheet
-from reliability.inputs.quantity import Quantity
 from reliability.inputs.table import Table, read_table
 from reliability.inputs.text import decode
-from reliability.loads.transfer import SYMMETRIES, Transfer
+from reliability.inputs.transfer_statements import FREQUENCY_SPELLINGS, hydrostar_facts, table_facts
+from reliability.inputs.transfer_units import conversion
+from reliability.loads.transfer import Transfer
+from reliability.loads.waves import GRAVITY, wave_number
 
 MAX_BYTES = 50_000_000
 FREQUENCY_UNITS = ("rad/s", "Hz", "s")
-_SPELLINGS = {"rad/s": "rad/s", "r/s": "rad/s", "rad/sec": "rad/s", "hz": "Hz", "s": "s", "sec": "s"}
 _FREQUENCY = ("frequency", "wave frequency", "freq", "omega", "w", "f", "period", "wave period")
-_FACTS: dict[str, Callable[[str], Any]] = {
-    "speed": Quantity("m/s", least=0).read,
-    "depth": lambda text: math.inf if text.lower().startswith(("inf", "deep")) else Quantity("m", above=0).read(text),
-    "head_seas": lambda text: float(choose(text, ("180", "0"), "heading of head seas")),
-    "symmetry": lambda text: choose(text, SYMMETRIES, "symmetry"),
-    "unit": str,
-}
+SEA_WATER_DENSITY = 1025.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +41,11 @@ class TransferFile:
     def name(self) -> str:
         return self.origin.name if self.origin else "the table"
 
+    @property
+    def water_weight(self) -> float:
+        """The pressure of 1 m of water, in kPa."""
+        return float(self.facts.get("water_density", SEA_WATER_DENSITY)) * GRAVITY / 1e3
+
     def __repr__(self) -> str:
         return repr(self.name)
 
@@ -54,9 +53,9 @@ class TransferFile:
 def frequency_unit(table: Table, column: int) -> str | None:
     """rad/s, Hz or s, if the header tells."""
     name, unit = table.header[column].casefold(), table.units[column].casefold().replace(" ", "")
-    if unit and unit not in _SPELLINGS:
+    if unit and unit not in FREQUENCY_SPELLINGS:
         raise table.error([(None, column, f"has the unit {unit!r}; use one of {', '.join(FREQUENCY_UNITS)}")])
-    return _SPELLINGS.get(unit) or ("s" if "period" in name else "rad/s" if name == "omega" else None)
+    return FREQUENCY_SPELLINGS.get(unit) or ("s" if "period" in name else "rad/s" if name == "omega" else None)
 
 
 def angular(frequency: Array, unit: str) -> Array:
@@ -69,7 +68,7 @@ def _complex(table: Table) -> tuple[Any, int, bool]:
     if (real := table.find("real", "re")) is not None:
         imaginary = table.numbers(table.column("imaginary", "imag", "im"), table.units[real] or None)
         return table.numbers(real) + 1j * imaginary, real, True
-    column, turn = table.column("amplitude", "amp", "magnitude"), table.find("phase")
+    column, turn = table.column("amplitude", "amp", "magnitude"), table.find("phase", "phase lead", "phase lag")
     amplitude = table.numbers(column)
     if (amplitude < 0).any():
         raise table.error((int(row), column, "cannot be negative") for row in np.flatnonzero(amplitude < 0)[:5])
@@ -81,68 +80,24 @@ def _complex(table: Table) -> tuple[Any, int, bool]:
     return amplitude * np.exp(1j * np.radians(phase)), column, True
 
 
-def _stated(table: Table) -> dict[str, Any]:
-    """The facts in the comment lines, and the depth if it has a column."""
-    names = r"(?:water |ship |forward )?(speed|depth|head[ _]seas|symmetry|unit)"
-    matches = (
-        re.fullmatch(rf"\W*{names}\s*(?:[(\[](.*?)[)\]])?\s*[:=]\s*(.*?)[\s,;\"]*", n, re.I) for n in table.notes
-    )
-    pairs = [(m[1].lower().replace(" ", "_"), f"{m[3]} {m[2] or ''}".strip()) for m in matches if m]
-    if (column := table.find("depth", "water depth")) is not None:
-        pairs += [("depth", f"{text} {table.units[column]}".strip()) for text in set(table.texts(column))]
-    facts: dict[str, Any] = {}
-    for key, text in pairs:
-        try:
-            value = _FACTS[key](
-                re.sub(r"^\d[\d.,]*", lambda number: str(table.notation.number(number[0])), text)
-                if key in ("speed", "depth")
-                else text
-            )
-            if facts.setdefault(key, value) != value:
-                raise ValueError("is stated twice, differently; keep one")
-            if key == "depth" and re.match(r"\d{1,3},\d{3}\b", text):
-                raise ValueError("has a comma that could mark decimals or thousands; leave it out")
-        except ValueError as error:
-            raise InputError([Fault(key, str(error))], table.name) from None
-    return facts
-
-
 def _from_table(table: Table) -> TransferFile:
-    facts = _stated(table)
-    column, speed = table.column(*_FREQUENCY), table.find("speed")
+    column, speed = table.column(*_FREQUENCY), table.find("speed", "ship speed", "forward speed")
     frequency, (values, measured, has_phase) = table.numbers(column), _complex(table)
+    facts = table_facts(table, table.units[measured])
+    if facts.get("phase_lags") or table.find("phase lag") is not None:
+        values = values.conj()
+    if facts.get("fixed_zone_share"):
+        values = values / facts["fixed_zone_share"]
     if (frequency <= 0).any():
         raise table.error((int(row), column, "must be above zero") for row in np.flatnonzero(frequency <= 0)[:5])
     facts |= {"frequency_unit": frequency_unit(table, column), "has_phase": has_phase}
-    facts["unit"] = table.units[measured] or facts.get("unit", "")
     heading = table.numbers(table.column("heading", "direction", "beta"), "deg")
     if not table.units[table.column("heading", "direction", "beta")] and 0 < np.abs(heading).max() < 6.3:
         raise table.error([(None, None, "its headings look like radians; head them heading (rad) or heading (deg)")])
     speeds = None if speed is None else table.numbers(speed, "m/s")
+    if speeds is not None and "speed" in facts and not np.allclose(speeds, facts["speed"], atol=0.01):
+        raise table.error([(None, speed, "contradicts the speed in the comment line; keep one")])
     return TransferFile(table.origin, frequency, heading, values, speeds, facts)
-
-
-def _hydrostar_facts(header: str) -> dict[str, Any]:
-    def stated(label: str) -> str:
-        match = re.search(rf"^#\s*{label}\s*:?[ \t]*(\S*)", header, re.I | re.M)
-        return match[1] if match else ""
-
-    facts: dict[str, Any] = {"head_seas": 180.0, "unit": stated("UNIT"), "has_phase": True, "hydrostar": True}
-    for key, label in (("speed", "Forward speed"), ("depth", "Water ?depth")):
-        if text := stated(label):
-            unit = stated(rf"{label}\s*:?[ \t]*\S+[ \t]+\(?(?=[a-z])").rstrip(")")
-            is_deep = key == "depth" and re.fullmatch(r"0*\.?0*", text)
-            facts[key] = math.inf if is_deep else _FACTS[key](f"{text} {unit}".strip())
-    if re.search(r"^#-+\s*[wtf]_?e\s*\(", header, re.I | re.M):
-        raise ValueError("is by encounter frequency; write it by wave frequency")
-    axis = re.search(r"^#-+\s*\w+\s*\(([^)]*)\)", header, re.M)
-    facts["frequency_unit"] = _SPELLINGS.get(axis[1].lower()) if axis else None
-    kind, component = stated("RAOTYPE").upper(), stated("COMPONENT")
-    if kind in ("MOTION", "LOAD", "INTERNALLOAD") and component in tuple("123456"):
-        facts["symmetry"] = "symmetric" if int(component) % 2 else "antisymmetric"
-    elif kind in ("PRESSURE", "RWE"):
-        facts["symmetry"] = "one-sided"
-    return facts
 
 
 def _from_hydrostar(text: str, origin: DataFile) -> TransferFile:
@@ -152,7 +107,7 @@ def _from_hydrostar(text: str, origin: DataFile) -> TransferFile:
     try:
         if len(listed) != 1:
             raise ValueError("needs one #HEADING line; give each response a file of its own")
-        headings, facts, rows = np.array(listed[0].split(), dtype=float), _hydrostar_facts(header), []
+        headings, facts, rows = np.array(listed[0].split(), dtype=float), hydrostar_facts(header), []
         for number, line in lines:
             if not line.startswith("#"):
                 place, row = f"row {number}", np.array(line.split(), dtype=float)
@@ -208,23 +163,42 @@ def _grid(file: TransferFile, omega: Array, heading: Array, values: Any) -> tupl
     return omegas, headings, grid
 
 
+def _for_unit_amplitude(file: TransferFile, omega: Array, depth: float) -> Any:
+    """The amplitudes of the response to a wave whose amplitude is 1 m."""
+    wave = file.facts["wave"]
+    values = file.values / wave.amplitude
+    if file.facts["is_range"]:
+        values = values / 2
+    if wave.measure == "slope":
+        values = values * wave_number(omega, depth)
+    return values
+
+
 @functools.lru_cache(maxsize=512)
-def transfers(file: TransferFile, unit: str, head_seas: float, speed: float | None, depth: float) -> list[Transfer]:
-    """The file's transfer function at each of its speeds, in our conventions."""
+def transfers(
+    file: TransferFile, unit: str, head_seas: float, speed: float | None, depth: float, scale: float = 1.0
+) -> list[Transfer]:
+    """The file's transfer function at each of its speeds, in our conventions and times `scale`."""
     heading = (file.heading if head_seas else 180 - file.heading).round(6) % 360
     speeds = np.full(len(heading), speed) if file.speeds is None else file.speeds
     omega = angular(file.frequency, unit)
-    return [
-        Transfer(*_grid(file, omega[speeds == one], heading[speeds == one], file.values[speeds == one]), one, depth)
-        for one in np.unique(speeds).tolist()
-    ]
+    values = scale * _for_unit_amplitude(file, omega, depth)
+    found = []
+    for one in np.unique(speeds).tolist():
+        rows = speeds == one
+        grid = _grid(file, omega[rows], heading[rows], values[rows])
+        found.append(Transfer(*grid, one, depth, file.facts.get("wave_origin")))
+    return found
 
 
 def per_metre(file: TransferFile, target: str) -> float:
-    """What turns the file's values into `target` for each metre of wave."""
-    unit = re.sub(r"\s*(/|per )\s*m$", "", file.facts["unit"].strip())
+    """What turns the values of the file's `transfers` into `target`. A pressure may be a head of water."""
+    unit = file.facts["unit"]
     if not unit:
         raise ValueError(
             f"{file.name} does not state its unit; add it, or give factor in {target} for each of its units"
         )
+    head = conversion(unit, "m")
+    if target == "kPa" and head is not None and file.facts.get("holds") == "pressure":
+        return head * file.water_weight
     return units.factor(unit, target)

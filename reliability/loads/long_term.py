@@ -21,12 +21,16 @@ _STEP = 0.004
 _DEPTH = 7.0
 _SLOPE_STEP = 0.5
 ANGLES = 96
+# Stands for a stress of zero, such as that from the pressure at a point which no wave reaches.
+_NO_CYCLES = Cycles(np.array([1e-100]), np.array([1e-50]), 2.0)
 
 
 class Mixture:
     """`rate` cycles a second in all. Each method gives a logarithm, and takes one of a range."""
 
     def __init__(self, parts: Sequence[Cycles]) -> None:
+        if not any(part.rate.any() for part in parts):
+            parts = [_NO_CYCLES]
         self.rate = max(float(sum(part.rate.sum() for part in parts)), 1e-300)
         self._top = float(np.log(max(max(part.scale[part.rate > 0].max(initial=0.0) for part in parts), 1e-50)))
         count = round(_DEPTH / _STEP) + 1

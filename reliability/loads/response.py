@@ -37,7 +37,8 @@ class Cells:
     """One entry for each zone, sea state, speed and heading that occurs.
 
     `moments[n, i, j]` is ∫ ωe^n Re(Hi Hj*) S dω of components i and j, for each n of `ORDERS`. `outside` is what m0
-    would gain if each response kept its last value beyond the file's frequencies.
+    would gain if each response kept its last value beyond the file's frequencies. `quadrature[i, j]` is
+    ∫ Im(Hi Hj*) S dω, the part of their covariance that is a quarter of a cycle out of phase.
     """
 
     zone: Array
@@ -48,6 +49,7 @@ class Cells:
     probability: Array
     moments: Array
     outside: Array
+    quadrature: Array
 
     def combined(self, factors: Sequence[float]) -> Array:
         """m0, m1, m2 and m4 of the components' sum, with these factors."""
@@ -66,17 +68,18 @@ def _fine_grid(omega: Array) -> tuple[Array, Array]:
 
 
 def _long_crested(components: Sequence[Transfer], seas: Sequence[tuple[Spectrum, float]]) -> Array:
-    """For Hs = 1 m: the four moments and then `outside`, by component, component, heading and (spectrum, Tp).
+    """For Hs = 1 m: the four moments, `outside` and `quadrature`, by two components, heading and (spectrum, Tp).
 
     The integral is over the wave frequency, so it stays finite where following seas fold the encounter frequency.
     """
     first = components[0]
     omega, weights = _fine_grid(first.omega)
     values = np.array([component.values for component in components])
-    power = (values[:, None] * values.conj()).real
+    products = values[:, None] * values.conj()
+    power = products.real
     right = np.clip(np.searchsorted(first.omega, omega), 1, len(first.omega) - 1)
     share = (omega - first.omega[right - 1]) / (first.omega[right] - first.omega[right - 1])
-    fine = power[..., right - 1] * (1 - share) + power[..., right] * share
+    fine = products[..., right - 1] * (1 - share) + products[..., right] * share
     met = encounter_frequency(omega, first.speed, first.headings[:, None], first.depth)
     lower, upper = np.linspace(0, omega[0], 60), np.geomspace(omega[-1], 30 * omega[-1], 120)
     densities = np.empty((len(seas), len(omega) + len(lower) + len(upper)))
@@ -86,7 +89,9 @@ def _long_crested(components: Sequence[Transfer], seas: Sequence[tuple[Spectrum,
         densities[rows] = spectrum.density(np.concatenate([omega, lower, upper]), periods)
     inside, below, above = np.split(densities, [len(omega), len(omega) + len(lower)], axis=1)
     outside = power[..., :1] * np.trapezoid(below, lower) + power[..., -1:] * np.trapezoid(above, upper)
-    return np.array([*((fine * met**order) @ (inside * weights).T for order in ORDERS), outside])
+    energy = (inside * weights).T
+    moments = [(fine.real * met**order) @ energy for order in ORDERS]
+    return np.array([*moments, outside, np.ascontiguousarray(fine.imag) @ energy])
 
 
 def _spread(known: Array, main: Array, spreading: Spreading | None) -> Array:
@@ -135,4 +140,4 @@ def integrate(by_speed: tuple[tuple[Transfer, ...], ...], zones: tuple[Zone, ...
     parts = [_zone_cells(by_speed, zone) for zone in zones]
     hs, period, speed, heading, probability, moments = (np.concatenate(c, axis=-1) for c in zip(*parts, strict=True))
     zone = np.repeat(np.arange(len(zones), dtype=float), [len(part[0]) for part in parts])
-    return Cells(zone, hs, period, speed, heading, probability, moments[:-1], moments[-1])
+    return Cells(zone, hs, period, speed, heading, probability, moments[:-2], moments[-2], moments[-1])

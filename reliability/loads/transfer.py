@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from distributions.arrays import Array
+from reliability.loads.waves import wave_number
 
 SYMMETRIES = ("symmetric", "antisymmetric", "one-sided")
+# From this Froude number on, a Green function of zero speed gives a wrong side pressure in quartering seas.
+SOUND_FROUDE_NUMBER = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +19,8 @@ class Transfer:
     """Complex `values`, with a row for each heading and a column for each wave frequency, at one speed.
 
     Both axes rise. Headings are in degrees from 0 to below 360: 180 is head seas, and at 90 the waves run to port.
-    The response is Re(value · exp(iωt)), so a positive phase leads.
+    The response is Re(value · exp(iωt)), so a positive phase leads. At t = 0 the incident wave has a crest at
+    `origin`, which is (x, y) in m, or None if it is not known.
     """
 
     omega: Array
@@ -24,12 +28,23 @@ class Transfer:
     values: Any
     speed: float
     depth: float
+    origin: tuple[float, float] | None = None
 
     @property
     def is_half(self) -> bool:
         """Whether the waves come from one side only."""
         sides = np.sign(np.sin(np.radians(self.headings)).round(9))
         return len(set(sides[sides != 0])) == 1
+
+    def with_origin(self, x: float) -> "Transfer":
+        """With its phases measured from a crest at `x` on the centreline. An unknown origin is taken to be there."""
+        if self.origin in (None, (x, 0.0)):
+            return self
+        assert self.origin is not None
+        angle = np.radians(self.headings)
+        downwave = (self.origin[0] - x) * np.cos(angle) + self.origin[1] * np.sin(angle)
+        delay = np.outer(downwave, wave_number(self.omega, self.depth))
+        return replace(self, values=self.values * np.exp(-1j * delay), origin=(x, 0.0))
 
     def mirrored(self, sign: float, image: "Transfer | None" = None) -> "Transfer":
         """With the headings of the other side, where the response is `sign` times that of `image`, or its own."""

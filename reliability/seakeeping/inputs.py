@@ -127,7 +127,7 @@ class Seakeeping(Spec):
     depth: Number = _fixed("of the water; deep if absent", "m", None, above=0)
     density: Number = _fixed("of the water", "kg/m^3", 1025.0, least=900, most=1300)
     wetting: Number = _fixed(
-        "amplitude of the relative wave that sets the intermittently wet zone; 3 m, or half a lesser draught",
+        "has no effect, since the wet zone follows the load; accepted for files of release 0.1",
         "m",
         None,
         above=0,

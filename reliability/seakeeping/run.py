@@ -12,21 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from distributions.arrays import Array
 from distributions.errors import Fault, InputError
 from reliability._version import __version__
 from reliability.analysis.analyze import Progress
 from reliability.analysis.provenance import versions
 from reliability.analysis.result import FORMAT, Record
 from reliability.inputs.files import relative_to
+from reliability.loads.transfer import SOUND_FROUDE_NUMBER
 from reliability.loads.waves import wave_number
 from reliability.methods.problem import AnalysisError
 from reliability.report.files import write_atomically
 from reliability.seakeeping.flow import Flow
 from reliability.seakeeping.inputs import Loading, Seakeeping
 from reliability.seakeeping.mesh import panels_of
-from reliability.seakeeping.ship import Response, Ship, wet_share
-from reliability.seakeeping.tables import response_tables
+from reliability.seakeeping.ship import Response, Ship
+from reliability.seakeeping.tables import PressurePoint, response_tables
 from reliability.study.toml import read_toml
 
 
@@ -68,7 +68,7 @@ class Prepared:
         origin = np.array([sum(panels.ends) / 2, 0.0, 0.0])
         self.ship = Ship(Flow(panels, origin, loading.speed, case.depth or math.inf, case.density), loading)
         self.waves = [(omega, heading) for heading in case.headings for omega in case.frequencies]
-        self.points: dict[str, tuple[float, list[tuple[Array, Array]]]] = {}
+        self.points: dict[str, PressurePoint] = {}
         if faults := [*self._mesh_faults(), *self._place_faults()]:
             raise InputError(faults)
 
@@ -92,7 +92,7 @@ class Prepared:
         panels, draught = self.ship.panels, self.loading.draught
         (aft, fore), size = panels.ends, max(panels.breadth, 3 * draught)
         for point in self.case.points:
-            share, y = wet_share(point.z - draught, self.case.wetting or min(3.0, draught / 2)), point.y
+            y = point.y
             try:
                 if point.z > draught:
                     y = math.copysign(panels.half_breadth(point.x), y)
@@ -103,7 +103,9 @@ class Prepared:
                         raise ValueError("lies off the hull, too far from the waterline to be on a flared side")
                 x = point.x if point.z <= draught else min(max(point.x, aft), fore)
                 sides = [np.array([x, side * y, min(point.z - draught, 0.0)]) for side in (1, -1)]
-                self.points[point.name] = share, [(at, panels.weights_at(at)) for at in sides] if share else []
+                self.points[point.name] = PressurePoint(
+                    point.z - draught, [(at, panels.weights_at(at)) for at in sides]
+                )
             except ValueError as error:
                 yield Fault(f"points.{point.name}", str(error))
         for cut in self.case.sections:
@@ -118,6 +120,14 @@ class Prepared:
     def cautions(self) -> Iterator[str]:
         flow, resolved = self.ship.flow, self.ship.panels.shortest_wave
         yield from self.ship.cautions()
+        has_side_points = not all(point.is_on_centreline for point in self.points.values())
+        has_oblique_waves = any(heading % 90 for heading in self.case.headings)
+        if self.ship.froude_number >= SOUND_FROUDE_NUMBER and has_side_points and has_oblique_waves:
+            yield (
+                f"at a Froude number of {self.ship.froude_number:.2f}, the side pressure in quartering seas is wrong: "
+                "the lee side gets as much as the weather side, because the Green function is that of zero speed. "
+                "Check it with a program that is made for forward speed."
+            )
         if coarse := [
             wave for wave in self.waves if min(self._length(wave[0]), self._length(flow.encounter(*wave))) < resolved
         ]:
@@ -199,7 +209,7 @@ def hydro(
         files, rows = [], []
         for each in ready:
             (responses, reused), ship = each.responses(folder / ".cache", progress), each.ship
-            for name, content in response_tables(case, each.loading, each.points, responses):
+            for name, content in response_tables(case, ship, each.points, responses):
                 write_atomically(target := folder / each.loading.name / f"{name}.csv", content.encode())
                 files.append(str(target))
             hydrostatics = {"displacement": ship.displacement / 1e3, "lcb": ship.lcb, "gm": ship.gm}
@@ -214,6 +224,10 @@ def hydro(
             )
     mesh, found = case.hull.mesh, (str(file) for each in ready for file in (folder / each.loading.name).glob("*.csv"))
     stale = sorted(set(found) - set(files))
+    warnings = [f"{each.loading.name}: {text}" for each in ready for text in each.cautions()]
+    warnings += [f"{file} is not of this run, and may be out of date." for file in stale]
+    if case.wetting is not None:
+        warnings.append("wetting has no effect, because the wet zone follows the load in each sea state: remove it.")
     return Hydro(
         format=FORMAT,
         command="hydro",
@@ -221,8 +235,7 @@ def hydro(
         version=__version__,
         conditions=rows,
         files=files,
-        warnings=[f"{each.loading.name}: {text}" for each in ready for text in each.cautions()]
-        + [f"{file} is not of this run, and may be out of date." for file in stale],
+        warnings=warnings,
         provenance={
             "studies": [{"file": path and path.name, "text": text}],
             "files": {mesh.name: mesh.sha256} if mesh else {},

@@ -20,15 +20,6 @@ from reliability.seakeeping.inputs import Loading
 _SLICES = 200
 
 
-def wet_share(height: float, amplitude: float) -> float:
-    """Of a relative wave's pressure range, the part that a point this far above the waterline feels.
-
-    >>> [wet_share(height, 3.0) for height in (-4.0, 0.0, 1.5, 4.0)]
-    [1.0, 0.5, 0.25, 0.0]
-    """
-    return min(max((amplitude - height) / (2 * amplitude), 0.0), 1.0)
-
-
 def _wrench(arms: Array, forces: Any) -> Any:
     """The six resultants of forces that have an axis for the points last but one."""
     return np.concatenate([forces.sum(axis=-2), np.cross(arms, forces).sum(axis=-2)], axis=-1)
@@ -63,6 +54,11 @@ class Ship:
         if faults := list(self._faults()):
             raise InputError(faults)
 
+    @property
+    def froude_number(self) -> float:
+        aft, fore = self.panels.ends
+        return self.flow.speed / math.sqrt(GRAVITY * (fore - aft))
+
     def _masses(self) -> tuple[Array, Array]:
         loading, panels, shares = self.loading, self.panels, (np.arange(_SLICES) + 0.5) / _SLICES
         if not loading.masses:
@@ -92,7 +88,7 @@ class Ship:
             yield Fault("vcg", f"leaves a metacentric height of {self.gm:.3g} m, so the ship is not stable")
 
     def cautions(self) -> Iterator[str]:
-        (weight, trim), (aft, fore) = self._balance(), self.panels.ends
+        weight, trim = self._balance()
         if abs(self.weight / self.displacement - 1) > 0.005:
             yield f"{weight}. The masses were scaled to match."
         if self._trim > 0.002:
@@ -103,8 +99,11 @@ class Ship:
             )
         if not self.loading.masses:
             yield "masses is absent, so the mass is spread as the buoyancy is. The girder's moments depend on that."
-        if (froude := self.flow.speed / math.sqrt(GRAVITY * (fore - aft))) > 0.2:
-            yield f"the Froude number is {froude:.2f}. Capytaine's forward speed is for slender hulls at low speed."
+        if self.froude_number > 0.2:
+            yield (
+                f"the Froude number is {self.froude_number:.2f}. Capytaine's forward speed is for slender hulls at "
+                "low speed."
+            )
 
     def resultant(self, pressure: Any) -> Any:
         return _wrench(self.panels.centres - self.flow.origin, self._on_panels(pressure))

@@ -1,25 +1,46 @@
 """Responses as our own transfer-function files. Those go with exp(+iωt), so each value is conjugated."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliability.seakeeping.inputs import Loading, Seakeeping
-from reliability.seakeeping.ship import Response
+from distributions.arrays import Array
+from reliability.seakeeping.inputs import Seakeeping
+from reliability.seakeeping.ship import Response, Ship
 
 _MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 _LOADS = {"horizontal-shear": 1, "vertical-shear": 2, "vertical-moment": 4, "horizontal-moment": 5}
 _PARTS = ("incident", "diffracted", "radiated", "hydrostatic")
 
 
+class PressurePoint(NamedTuple):
+    """Its `height` above the waterline, and the place and panel weights of the point and of its mirror image."""
+
+    height: float
+    sides: list[tuple[Array, Array]]
+
+    @property
+    def is_on_centreline(self) -> bool:
+        return bool(self.sides[0][0][1] == 0)
+
+
 def response_tables(
-    case: Seakeeping, loading: Loading, points: Mapping[str, Any], responses: Mapping[tuple[float, float], Response]
+    case: Seakeeping,
+    ship: Ship,
+    points: Mapping[str, PressurePoint],
+    responses: Mapping[tuple[float, float], Response],
 ) -> Iterator[tuple[str, str]]:
     """Each file's name and text. A pressure has the whole circle of headings, by its mirror-image point."""
+    loading = ship.loading
 
     def text(
-        about: str, unit: str, symmetry: str, rows: Mapping[tuple[float, float], Any], parts: Sequence[str] = ()
+        about: str,
+        unit: str,
+        symmetry: str,
+        rows: Mapping[tuple[float, float], Any],
+        parts: Sequence[str] = (),
+        **more: str,
     ) -> str:
         facts = {
             "speed": f"{loading.speed:.9g} m/s",
@@ -27,7 +48,7 @@ def response_tables(
             "head_seas": 180,
         }
         lines = [f"# {', '.join(filter(None, (' '.join(case.title.split()), loading.name, about)))}"]
-        lines += [f"# {key}: {value}" for key, value in {**facts, "symmetry": symmetry, "unit": unit}.items()]
+        lines += [f"# {key}: {value}" for key, value in {**facts, "symmetry": symmetry, "unit": unit, **more}.items()]
         lines.append(
             ",".join(
                 ["omega (rad/s),heading (deg),real,imaginary", *(f"{part}_real,{part}_imaginary" for part in parts)]
@@ -56,13 +77,13 @@ def response_tables(
                 f"{name}-{cut.name}",
                 text(f"{name} at x = {cut.x:g} m", "MN/m" if i < 3 else "MN*m/m", symmetry(i), rows),
             )
-    for name, (share, sides) in points.items():
+    for name, point in points.items():
         rows = {}
         for (omega, heading), response in responses.items():
             for side, angle in ((1, -heading % 360), (0, heading)):
-                each = response.pressure_at(*sides[side]) / 1e3 if sides else np.zeros(4, dtype=complex)
-                rows[omega, angle + 0.0] = np.array([share * each.sum(), *each])
-        yield (
-            f"pressure-{name}",
-            text(f"pressure at {name}; {share:.3g} times the sum of its parts", "kPa/m", "one-sided", rows, _PARTS),
-        )
+                each = response.pressure_at(*point.sides[side]) / 1e3
+                rows[omega, angle + 0.0] = np.array([each.sum(), *each])
+        stated = {"above_waterline": f"{point.height:.6g} m", "water_density": f"{case.density:g} kg/m^3"}
+        if not point.is_on_centreline:
+            stated["hydro_froude_number"] = f"{ship.froude_number:.4f}"
+        yield f"pressure-{name}", text(f"pressure at {name}", "kPa/m", "one-sided", rows, _PARTS, **stated)

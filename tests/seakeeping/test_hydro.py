@@ -12,6 +12,7 @@ from reliability import Fatigue, InputError, SpectralLoad, analyze, hydro
 from reliability.inputs.transfer_files import read_transfer
 from reliability.seakeeping.inputs import Seakeeping
 from reliability.seakeeping.run import Prepared, capytaine_quietly
+from tests.sea import sea, warnings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 HULL = {"length": 100, "breadth": 20, "block_coefficient": 0.8, "panel_size": 5}
@@ -70,7 +71,7 @@ def test_integrated_pressures_equal_capytaines_forces(speed, depth, monkeypatch)
         cpt.ReflectionSymmetricMesh(half, plane="xOz").translated_x(-50) for half in (ship.panels.half, ship.panels.lid)
     )
     body, solver = cpt.FloatingBody(hull, cpt.rigid_body_dofs(rotation_center=(0, 0, 0)), lid_mesh=lid), cpt.BEMSolver()
-    sea = {
+    waves = {
         "body": body,
         "omega": 0.7,
         "wave_direction": math.radians(135),
@@ -78,7 +79,10 @@ def test_integrated_pressures_equal_capytaines_forces(speed, depth, monkeypatch)
         "rho": 1025,
         "water_depth": depth or np.inf,
     }
-    problems = [*(cpt.RadiationProblem(**sea, radiating_dof=name) for name in body.dofs), cpt.DiffractionProblem(**sea)]
+    problems = [
+        *(cpt.RadiationProblem(**waves, radiating_dof=name) for name in body.dofs),
+        cpt.DiffractionProblem(**waves),
+    ]
     theirs = [
         *(solver.solve(problem).forces for problem in problems),
         cpt.bem.airy_waves.froude_krylov_force(problems[-1]),
@@ -167,6 +171,30 @@ def test_the_files_have_our_conventions_and_feed_a_study(tmp_path):
         stiffener=beam,
     )
     assert {check.agrees for check in analyze(Fatigue(load=load, curve="hse-new/F", years=20)).checks} == {True}
+
+
+def test_a_point_above_the_waterline_has_the_whole_pressure_and_its_height(tmp_path):
+    heights = {"waterline": 6, "above": 7.5, "deck": 11}
+    points = [{"name": name, "x": 50, "y": 10, "z": z} for name, z in heights.items()]
+    points += [{"name": "bow", "x": 101, "y": 0.5, "z": 11}, {"name": "stern", "x": -1, "y": 1, "z": 11}]
+    result = hydro(keys(points=points, headings=[90], wetting=2), tmp_path)
+    assert "wetting has no effect" in " ".join(result.warnings)
+    files = {name: read_transfer(tmp_path / "loaded" / f"pressure-{name}.csv") for name in heights}
+    assert [file.facts["above_waterline"] for file in files.values()] == [0, 1.5, 5]
+    assert np.abs(files["deck"].values).max() > 5
+    assert files["deck"].values == pytest.approx(files["waterline"].values)
+
+
+@pytest.mark.parametrize(("speed", "y", "warns"), [(1, 10, False), (2, 10, True), (2, 0, False)])
+def test_side_pressure_with_speed_warns_in_hydro_and_in_the_study(tmp_path, speed, y, warns):
+    """The Froude numbers are 0.03 and 0.06."""
+    case = keys(
+        {"speed": speed}, points=[{"name": "p", "x": 50, "y": y, "z": 3 if y else 0}], headings=[0, 60, 120, 180]
+    )
+    assert ("quartering" in " ".join(hydro(case, tmp_path).warnings)) == warns
+    component = {"file": tmp_path / "loaded" / "pressure-p.csv", "factor": 1.5}
+    assert ("quartering" in warnings_of(sea(component))) == warns
+    assert "quartering" not in warnings_of(sea(component, headings=[180]))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -20,7 +20,7 @@ from reliability.limit_states.loads import spectral_notes
 from reliability.limit_states.loads.base import Condition, Load, Reading, conditions_field
 from reliability.limit_states.loads.components import Component, by_speed
 from reliability.limit_states.loads.sea import RouteZone, Sea
-from reliability.loads import bandwidth
+from reliability.loads import bandwidth, wet_zone
 from reliability.loads.hull_girder import HullSection
 from reliability.loads.long_term import ANGLES, LongTermRanges, Mixture
 from reliability.loads.rec56 import SECONDS_PER_YEAR
@@ -28,23 +28,43 @@ from reliability.loads.regime import Regime
 from reliability.loads.response import Cells, Zone, integrate
 from reliability.loads.transfer import Transfer
 
-# How ranges are counted: a correction with its S-N slope, or a Weibull shape with its number of cycles.
-Counting = tuple[str, float, float]
 _Load = TypeVar("_Load", bound=Spec)
-RAYLEIGH: Counting = ("none", 0.0, 0.0)
+# The long-term ranges in the wet zone are fitted as for this S-N slope, which weighs the large ranges most.
+_EXCEEDANCE_SLOPE = 6.0
 
 
-def counted_cycles(moments: Array, probability: Array, counting: Counting) -> list[bandwidth.Cycles]:
-    name, first, second = counting
-    parts = (
-        bandwidth.weibull_form(moments, first, second) if name == "weibull" else bandwidth.cycles(moments, name, first)
-    )
-    return [part._replace(rate=part.rate * probability * (moments[0] > 0)) for part in parts]
+class Counting(NamedTuple):
+    """How the cycles of a sea state are counted."""
+
+    correction: str = "none"
+    # The S-N slope, where the correction or the wet zone depends on it. Peaks have none.
+    slope: float | None = None
+    # In place of the correction: a Weibull shape and its number of cycles.
+    weibull: tuple[float, float] | None = None
+    wet_point: wet_zone.WetPoint | None = None
+
+
+@functools.lru_cache(maxsize=64)
+def counted_cycles(cells: Cells, factors: tuple[float, ...], counting: Counting) -> list[bandwidth.Cycles]:
+    """The cycles of each cell in an average second at sea."""
+    weight = cells.probability
+    if counting.wet_point is None:
+        moments = cells.combined(factors)
+    elif counting.slope is None:
+        moments = wet_zone.peak_moments(cells, factors, counting.wet_point)
+    else:
+        moments, count = wet_zone.range_moments(cells, factors, counting.wet_point, counting.slope)
+        weight = weight * count
+    if counting.weibull:
+        parts = bandwidth.weibull_form(moments, *counting.weibull)
+    else:
+        parts = bandwidth.cycles(moments, counting.correction, counting.slope or 0.0)
+    return [part._replace(rate=part.rate * weight * (moments[0] > 0)) for part in parts]
 
 
 @functools.lru_cache(maxsize=512)
 def _mixture(cells: Cells, factors: tuple[float, ...], counting: Counting) -> Mixture:
-    return Mixture(counted_cycles(cells.combined(factors), cells.probability, counting))
+    return Mixture(counted_cycles(cells, factors, counting))
 
 
 def _ranges(cells: Cells, terms: Sequence[tuple[Real, Array]], counting: Counting) -> LongTermRanges:
@@ -131,9 +151,9 @@ class SpectralLoad(Load, _Keys):
         """From the file's unit to MPa, or to kPa for a pressure, before `factor`."""
         if component.gives is None:
             return 1.0
-        target, files = "kPa" if component.gives == "pressure" else "MN*m", (*component.file, *component.opposite)
-        if len({file.facts["unit"] for file in files}) > 1:
-            raise ValueError("its files have different units")
+        target, files = "kPa" if component.gives == "pressure" else "MN*m", component.files
+        if len({bool(file.facts["unit"]) for file in files}) > 1:
+            raise ValueError("only some of its files state their unit; state it in all")
         unit = 1.0 if component.factor is not None and not files[0].facts["unit"] else per_metre(files[0], target)
         if component.gives == "pressure" or self.section is None or self.point is None:
             return unit
@@ -157,28 +177,50 @@ class SpectralLoad(Load, _Keys):
             (0.0, fixed + 1)
         ]
 
+    def wet_point(self) -> wet_zone.WetPoint | None:
+        """The highest of the sea pressures whose height is known."""
+        points = [
+            wet_zone.WetPoint(position, component.height, component.head)
+            for position, component in enumerate(self.components or ())
+            if component.height is not None
+        ]
+        return max(points, key=lambda point: point.height, default=None)
+
     def counting(self, slope: float | None) -> Counting:
         """How the cycles are counted for damage on an S-N `slope`. Peaks, which have none, are always Rayleigh."""
+        wet_point = self.wet_point()
         if slope is None:
-            return RAYLEIGH
+            return Counting(wet_point=wet_point)
+        weibull = None
         if self.weibull_shape is not None:
-            return "weibull", self.weibull_shape, self.weibull_cycles or 1e8
-        return self.correction or "none", slope if self.correction == "wirsching-light" else 0.0, 0.0
+            weibull = self.weibull_shape, self.weibull_cycles or 1e8
+        needs_slope = wet_point is not None or self.correction == "wirsching-light"
+        return Counting(self.correction or "none", slope if needs_slope else None, weibull, wet_point)
 
     @property
     def seconds_at_sea(self) -> Real:
         """In a year that is all spent in this condition."""
         return SECONDS_PER_YEAR * (1.0 if self.at_sea is None else self.at_sea)
 
-    def _regime(self, name: str, fraction: float, slope: float | None = None) -> Regime:
-        ranges, mean = (
-            _ranges(self.cells(), self.terms(), self.counting(slope)),
-            0.0 if self.mean_stress is None else self.mean_stress,
-        )
+    def _regime_by(self, counting: Counting, name: str, fraction: float) -> Regime:
+        ranges = _ranges(self.cells(), self.terms(), counting)
+        mean = 0.0 if self.mean_stress is None else self.mean_stress
         return Regime(ranges, fraction * self.seconds_at_sea * ranges.rate, mean, name)
 
+    def _regime(self, name: str, fraction: float) -> Regime:
+        return self._regime_by(self.counting(None), name, fraction)
+
     def _counted_regime(self, name: str, fraction: float, slope: float) -> Regime:
-        return self._regime(name, fraction, slope)
+        return self._regime_by(self.counting(slope), name, fraction)
+
+    def range_regimes(self) -> list[Regime]:
+        """Bound: the ranges in each condition, with no correction. In the wet zone they are not twice the peaks."""
+        regimes = []
+        for name, fraction, case in self.cases():
+            wet_point = case.wet_point()
+            counting = Counting(slope=_EXCEEDANCE_SLOPE if wet_point else None, wet_point=wet_point)
+            regimes.append(case._regime_by(counting, name, fraction))
+        return regimes
 
     def _faults(self) -> Iterator[Fault]:
         return in_turn(self._key_faults(), self._component_faults())
@@ -224,7 +266,7 @@ class SpectralLoad(Load, _Keys):
         except ValueError as error:
             yield Fault("components", str(error))
             return
-        if len(components) > 1 and not all(file.facts["has_phase"] for c in components for file in c.file):
+        if len(components) > 1 and not all(file.facts["has_phase"] for c in components for file in c.files):
             yield Fault("components", "add with their phases, but a file has none")
         beam = self.stiffener is not None and any(isinstance(s.value, Distribution) for _, s in slots(self.stiffener))
         apart = {

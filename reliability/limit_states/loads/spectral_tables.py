@@ -11,7 +11,7 @@ from distributions.arrays import Array
 from reliability.fatigue.miner import annual_damage
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.spectral import SpectralLoad, counted_cycles
-from reliability.limit_states.loads.spectral_notes import stress_factors
+from reliability.limit_states.loads.spectral_notes import felt_factors, stress_factors
 from reliability.loads import rec56
 from reliability.loads.hull_girder import envelope
 from reliability.loads.ranges import WeibullRanges
@@ -25,7 +25,7 @@ def cell_damage(load: SpectralLoad, fraction: float, reading: Reading, factors: 
     """The life's damage in each cell of one condition, by the plain formula and without the long-term table."""
     assert reading.curve is not None
     cells, seconds = load.cells(), fraction * load.seconds_at_sea
-    parts = counted_cycles(cells.combined(factors), cells.probability, load.counting(reading.curve.m))
+    parts = counted_cycles(cells, tuple(factors), load.counting(reading.curve.m))
     regimes = [
         Regime(WeibullRanges(part.scale + 1e-100, np.exp(-1), part.shape), seconds * part.rate) for part in parts
     ]
@@ -96,7 +96,7 @@ def _equivalent(regimes: Sequence[Regime], reading: Reading) -> dict[str, float]
 def _rec56(load: SpectralLoad, reading: Reading) -> dict[str, float]:
     """Rec. 56's shape and cycles, through each condition's own range at 1e-4."""
     regimes = []
-    for (_, fraction, case), own in zip(load.cases(), load.regimes(), strict=True):
+    for (_, fraction, case), own in zip(load.cases(), load.range_regimes(), strict=True):
         if reading.curve is None or case.ship_length is None:
             return {}
         ranges = WeibullRanges(_range_exceeded([own], _REFERENCE), _REFERENCE, rec56.weibull_shape(case.ship_length))
@@ -106,11 +106,12 @@ def _rec56(load: SpectralLoad, reading: Reading) -> dict[str, float]:
     return {"damage": reading.years * annual, "life_years": 1 / annual}
 
 
-def _exceedance(regimes: Sequence[Regime], years: float) -> Rows:
+def _exceedance(load: SpectralLoad, years: float) -> Rows:
+    regimes, ranges = load.regimes(), load.range_regimes()
     cycles, rows = sum(regime.cycles_per_year for regime in regimes), []
     for probability in np.logspace(-1, -12, 12).tolist():
         peak = float(largest_peak(regimes, np.float64(-cycles * np.log1p(-probability))))
-        row = {"stress_range": _range_exceeded(regimes, probability), "peak": peak}
+        row = {"stress_range": _range_exceeded(ranges, probability), "peak": peak}
         rows.append(
             {"exceedance": probability, **row, "peak_in_life": float(lifetime_exceedance(regimes, peak, years))}
         )
@@ -131,12 +132,12 @@ def _envelope(load: SpectralLoad, years: float) -> Iterator[dict[str, Any]]:
 
 
 def tables(load: SpectralLoad, reading: Reading) -> dict[str, Callable[[], Any]]:
-    if not all(case.cells().combined(stress_factors(case))[0].any() for _, _, case in load.cases()):
+    if not any(case.cells().combined(felt_factors(case))[0].any() for _, _, case in load.cases()):
         return {}
-    regimes = load.regimes() if reading.curve is None else load.counted(reading.curve.m)
+    regimes = load.range_regimes() if reading.curve is None else load.counted(reading.curve.m)
     found: dict[str, Callable[[], Any]] = {
         "equivalent_weibull": lambda: _equivalent(regimes, reading),
-        "exceedance": lambda: _exceedance(load.regimes(), reading.years),
+        "exceedance": lambda: _exceedance(load, reading.years),
         "envelope": lambda: list(_envelope(load, reading.years)),
     }
     if reading.curve is None:

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 from rich.console import Console, ConsoleRenderable, RenderHook
 from rich.table import Table
-from rich.text import Text
+from rich.text import Span, Text
 
 from distributions.errors import InputError
 from reliability.analysis.analyze import Interrupted
@@ -35,11 +35,22 @@ class _SpellOut(RenderHook):
 
     def _spell_out(self, renderable: object) -> None:
         if isinstance(renderable, Text):
-            renderable.plain = spelled_out(renderable.plain, self._encoding)
+            self._spell_out_text(renderable)
         elif isinstance(renderable, Table):
             for column in renderable.columns:
                 for cell in (column.header, *column.cells):
                     self._spell_out(cell)
+
+    def _spell_out_text(self, text: Text) -> None:
+        """The styled spans move with the letters that they cover."""
+        original = text.plain
+
+        def moved(offset: int) -> int:
+            return len(spelled_out(original[:offset], self._encoding))
+
+        spans = [Span(moved(span.start), moved(span.end), span.style) for span in text.spans]
+        text.plain = spelled_out(original, self._encoding)
+        text.spans = spans
 
 
 def console(*, errors: bool = False) -> Console:

@@ -61,7 +61,7 @@ def readable_streams() -> Iterator[None]:
     # Python has no stream at all where the caller closed it.
     output = _ReadableStream(sys.stdout or io.StringIO(), "standard output")
     errors = _ReadableStream(sys.stderr or io.StringIO(), "standard error")
-    with redirect_stdout(output), redirect_stderr(errors):  # type: ignore[type-var]
+    with redirect_stdout(output), redirect_stderr(errors):
         try:
             yield
         except StreamError as error:

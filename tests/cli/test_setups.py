@@ -65,6 +65,16 @@ def test_beta_is_spelled_out_and_its_column_stays_aligned(on_console, encoding):
     assert len(lines[position]) == len(lines[position + 1])
 
 
+def test_the_bold_answer_is_bold_to_its_end_when_spelled_out(on_console, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "300")
+    on_console("ascii", "new", "fatigue")
+    output = on_console("ascii", "run", "fatigue.toml", "--method", "form")[1]
+    answer = next(line for line in output.splitlines() if "beta =" in line)
+    assert answer.endswith("\x1b[0m")
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_any_name_can_be_printed_and_json_keeps_it_exactly(on_console, encoding):
     title = "Ø β √ 갑판 \U0001f6a2"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from pydantic import Field
 
-from distributions.arrays import Array, Real
+from distributions.arrays import Array, Indices, Real
 from distributions.base import Distribution, normal_quadrature
 from distributions.errors import Fault, InputError, choose
 from distributions.spec import Finite, Spec, rule
@@ -124,10 +124,23 @@ class Joint:
         z = np.array([marginal.to_normal(values[name]) for name, marginal in self.marginals.items()])
         return z if self._factor is None else np.linalg.solve(self._factor, z)
 
-    def influence(self, direction: Array) -> Array:
-        """A unit gradient in independent normals, as one in the variables' own normals.
+    def _own_gradient(self, gradient: Array) -> Array:
+        if self._factor is None:
+            return gradient
+        return np.linalg.solve(self._factor.T, gradient)
 
-        Its squares are importance factors that do not depend on the order of correlated variables.
+    def variance_terms(self, u: Array) -> Array:
+        """The squared length of `u`, split among the variables in a way that does not depend on their order.
+
+        For the unit normal of a flat margin M = Σ aᵢ zᵢ, the terms are the shares of its variance,
+        Cov(aᵢ zᵢ, M) / Var(M). They sum to 1. Without correlations they are the squared direction cosines. A share
+        is negative where a variable, through a correlation, cancels more variance than it adds.
         """
-        gamma = direction if self._factor is None else np.linalg.solve(self._factor.T, direction)
-        return gamma / np.linalg.norm(gamma, axis=0)  # type: ignore[no-any-return]
+        return self._own_gradient(u) * self.correlated(u)
+
+    def groups(self) -> Indices:
+        """A label for each variable. Variables with different labels are independent of each other."""
+        from scipy.sparse.csgraph import connected_components
+
+        labels: Indices = connected_components(self.matrix != 0, directed=False)[1]
+        return labels

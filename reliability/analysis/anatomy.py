@@ -17,7 +17,7 @@ from reliability.methods.mixture import Mixture, best_cover
 
 
 def describe_point(model: LimitState, point: DesignPoint) -> dict[str, Any]:
-    shares = model.joint.influence(point.alpha) ** 2
+    shares = model.joint.variance_terms(point.alpha)
     names = mode_names(model)
     if point.beta < 0:
         with np.errstate(all="ignore"):
@@ -68,17 +68,20 @@ class Anatomy:
         return bool(converged) and (self.pf == 0 or 1 / 3 < first_order(self.points)[0] / self.pf < 3)
 
     def importance(self) -> dict[str, float]:
-        """FORM's squared direction cosines, averaged over the design points by their probabilities.
+        """Each input's share of the variance of FORM's margin, averaged over the design points by their probabilities.
 
         Where those do not describe the failure domain: how far failure moves each input's mean square,
         which is the same thing for a flat surface.
         """
         joint = self.model.joint
         if self.is_first_order:
-            shares = weights_of(self.points) @ np.array([joint.influence(p.alpha) ** 2 for p in self.points])
+            shares = weights_of(self.points) @ np.array([joint.variance_terms(p.alpha) for p in self.points])
         elif self.failures[1].size and 0 < self.pf < 1:
             u, weights = self.failures
-            shares = np.abs(joint.correlated(u) ** 2 @ weights - 1)
+            moved = joint.variance_terms(u) @ weights - 1
+            # Failure may narrow a group of inputs as well as widen it. Either way the group matters.
+            groups = joint.groups()
+            shares = moved * np.sign(np.bincount(groups, moved))[groups]
         else:
             return {}
         ranked = sorted(zip(joint.names, (shares / shares.sum()).tolist(), strict=True), key=lambda x: -x[1])

@@ -11,7 +11,7 @@ from reliability.analysis.cautions import disagreements
 from reliability.analysis.provenance import provenance
 from reliability.analysis.result import Check
 from reliability.analysis.settings import Study
-from reliability.decisions.factors import partial_factors, read_fractiles
+from reliability.decisions.factors import biased_stress_notes, partial_factors, read_fractiles
 from reliability.decisions.gauge import Gauge
 from reliability.decisions.refine import Solution, magnitude, solutions
 from reliability.decisions.results import Calibration
@@ -63,15 +63,23 @@ def _checks(turned: Knob, target: Target, solution: Solution) -> Iterator[Check]
         yield Check(name, expected, computed, abs(computed - expected) <= _TOLERANCE * abs(expected))
 
 
+def _design_fatigue_factor(nominal: Mapping[str, float]) -> dict[str, float]:
+    """1 over the damage that the designer calculates, who has no stress_error. Empty if the model has no damage."""
+    damage = nominal.get("calculated_damage", nominal.get("damage"))
+    if not damage:
+        return {}
+    return {"design_fatigue_factor": 1 / damage}
+
+
 def _row(target: Target, solution: Solution, fractiles: Mapping[str, float]) -> dict[str, Any]:
-    points, damage = solution.result._context["anatomy"].points, solution.result.nominal.get("damage")
+    points = solution.result._context["anatomy"].points
     return {
         "target_pf": target.pf,
         "target_beta": target.beta,
         "value": solution.value,
         "value_interval": solution.interval,
         "confirmed_pf": solution.pf,
-        **({"design_fatigue_factor": 1 / damage} if damage else {}),
+        **_design_fatigue_factor(solution.result.nominal),
         "partial_factors": partial_factors(solution.model, points[0], fractiles) if points else {},
     }
 
@@ -84,10 +92,9 @@ def _curve(gauge: Gauge, scanned: Scan, targets: Sequence[Target], values: list[
             values = [*values, *scanned.crossings(beta, 1e-2)]
         rows = []
         for value in np.unique(np.linspace(min(values), max(values), 13)).tolist():
-            damage = (model := scanned.knob.at(value)).at_medians().nominal().get("damage")
-            rows.append(
-                {"value": value, "pf": gauge.pf(model), **({"design_fatigue_factor": 1 / damage} if damage else {})}
-            )
+            model = scanned.knob.at(value)
+            factor = _design_fatigue_factor(model.at_medians().nominal())
+            rows.append({"value": value, "pf": gauge.pf(model), **factor})
         return rows
     return []
 
@@ -142,6 +149,7 @@ def calibrate(
 
     def warnings() -> list[str]:
         found = [*disagreements(checks), *(text for pair in pairs for text in _cautions(scans[-1], *pair))]
+        found += biased_stress_notes(rows[0]["partial_factors"])
         return list(dict.fromkeys([*found, *(text for _, solution in pairs for text in solution.result.warnings)]))
 
     return Calibration._extending(

@@ -14,7 +14,7 @@ from reliability.analysis.problems import problem_of
 from reliability.analysis.provenance import provenance
 from reliability.analysis.settings import Study
 from reliability.decisions.calibrate import rough_values
-from reliability.decisions.factors import characteristic, partial_factors, read_fractiles
+from reliability.decisions.factors import biased_stress_notes, characteristic, partial_factors, read_fractiles
 from reliability.decisions.gauge import Gauge, index_of
 from reliability.decisions.refine import over_period
 from reliability.decisions.results import CodeCalibration
@@ -40,11 +40,18 @@ class _Case:
     knob: Knob
     fractiles: Mapping[str, float]
 
+    def _unknown_to_the_designer(self, model: LimitState, factors: Mapping[str, float]) -> dict[str, float]:
+        """A factor on the years is a design fatigue factor, so the errors that have no factor of their own are 1."""
+        errors = [key for key in model.numbers if model.plain_key(key) in ("stress_error", "miner_sum")]
+        return {key: 1.0 for key in errors if key not in factors and key not in self.fractiles}
+
     def design(self, factors: Mapping[str, float]) -> float:
         """The value at which the margin is zero, with the factors on the characteristic values."""
 
         def margin(model: LimitState) -> float:
             values = characteristic(model, self.fractiles)
+            if "years" in factors:
+                values |= self._unknown_to_the_designer(model, factors)
             for key, factor in factors.items():
                 values[key] = factor * values.setdefault(key, model.numbers[key].value)
             with np.errstate(all="ignore"):
@@ -54,6 +61,12 @@ class _Case:
         if not found:
             raise AnalysisError(f"No value of {self.knob.key} meets the design equation with the factors {factors}.")
         return min(found, key=lambda value: abs(value - self.knob.value))
+
+    def applied(self, factors: Mapping[str, float]) -> dict[str, dict[str, float]]:
+        """Each factor, with the characteristic value that it multiplies in this study."""
+        model = self.knob.model
+        values = {key: slot.value for key, slot in model.numbers.items()} | characteristic(model, self.fractiles)
+        return {key: {"factor": factor, "characteristic": values[key]} for key, factor in factors.items()}
 
     def sampled_index(self, model: LimitState) -> tuple[float, tuple[str, ...]]:
         result = self.setting.confirm(model)
@@ -159,6 +172,7 @@ def calibrate_code(
             "beta_before": case.sampled_index(model)[0],
         }
         rows.append({"study": name, "weight": share, **before, "value_after": value, "beta_after": after})
+        cautions = (*cautions, *biased_stress_notes(case.applied(named(fit.x))))
         warnings += [f"{name}: {text}" for text in cautions]
         if abs(after - case.gauge.index(case.knob.at(value))) > 0.05:
             raise AnalysisError(f"{name}: a fresh run does not bear out the index that the factors were fitted to.")

@@ -1,6 +1,7 @@
 """Partial safety factors: design values over characteristic values."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from distributions.spec import finite
 from reliability.analysis.problems import point_values
 from reliability.limit_states.base import LimitState
 from reliability.methods.estimate import DesignPoint
+
+# A bias of the stress below this is lost in the three digits of a factor.
+_SMALL_BIAS = 0.005
 
 
 def read_fractiles(given: Mapping[str, float] | None, names: list[str]) -> dict[str, float]:
@@ -49,3 +53,18 @@ def partial_factors(model: LimitState, point: DesignPoint, fractiles: Mapping[st
         }
         for key in model.joint.names
     }
+
+
+def is_stress_error(key: str) -> bool:
+    """Of a model, or of a member of a system."""
+    return key.rpartition(".")[2] == "stress_error"
+
+
+def biased_stress_notes(factors: Mapping[str, Mapping[str, float]]) -> Iterator[str]:
+    """A designer applies a factor to the calculated stress, which does not hold the bias of `stress_error`."""
+    for key, row in factors.items():
+        if is_stress_error(key) and not math.isclose(row["characteristic"], 1.0, rel_tol=_SMALL_BIAS):
+            yield (
+                f"The partial factor on {key} multiplies its characteristic value, {row['characteristic']:.3g}. "
+                f"The whole factor on the calculated stress is {row['characteristic'] * row['factor']:.3g}."
+            )

@@ -17,7 +17,9 @@ from reliability.decisions.gauge import Gauge, index_of, slope
 from reliability.decisions.results import Sensitivity
 from reliability.decisions.setting import Setting
 from reliability.decisions.sobol import sobol_indices
+from reliability.inputs.slots import node_at
 from reliability.limit_states.base import LimitState
+from reliability.limit_states.fatigue import Fatigue
 from reliability.limit_states.keys import Knob, knob, knobs
 from reliability.methods.auto import agree
 from reliability.methods.design_points import weights_of
@@ -96,7 +98,7 @@ def _halved(model: LimitState, key: str) -> LimitState:
 
 def _derivatives(model: LimitState, near: Probability, change: float, pf: float) -> Iterator[dict[str, Any]]:
     beta = index_of(pf)
-    for turned in knobs(model):
+    for turned in map(Knob.for_sensitivity, knobs(model)):
         rate = slope(lambda other: index_of(near(other)), turned, turned.value, change)
         rise = -rate * math.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi)
         yield {
@@ -141,6 +143,23 @@ def _sweep_row(setting: Setting, value: float, model: LimitState) -> dict[str, A
     return {"value": value, "pf": result.pf, "beta": result.beta, "interval": result.interval}
 
 
+def _scatter_notes(model: LimitState, swept: Knob | None) -> Iterator[str]:
+    """What a change of the S-N scatter does to the mean curve, where a reader could be misled."""
+    if swept is not None:
+        for key in sorted(swept.model.numbers.keys() - model.numbers.keys()):
+            yield (
+                f"The sweep holds the mean S-N curve where it is. To get one of its rows from a study, write "
+                f"{key} = {swept.model.numbers[key].value:.4g} beside the value."
+            )
+    for key, slot in model.numbers.items():
+        owner = node_at(model, slot.path[:-1])
+        if slot.path[-1] == "log_c_std" and isinstance(owner, Fatigue) and owner.mean_follows_scatter:
+            yield (
+                f"The mean of your own design curve lies two {key} above it. More scatter therefore raises the mean "
+                "too, and can look safer in the derivatives and in a sweep. Give mean_offset to hold the mean."
+            )
+
+
 def sensitivity(
     subject: LimitState | Study, *, sweep: str | None = None, values: Iterable[float] | None = None, **options: Any
 ) -> Sensitivity:
@@ -151,7 +170,7 @@ def sensitivity(
     setting = Setting.of(subject, options)
     setting.needs_randomness()
     model, gauge = setting.study.model, setting.gauge()
-    turned = None if sweep is None else knob(model, sweep, "sweep")
+    turned = None if sweep is None else knob(model, sweep, "sweep").for_sensitivity()
     swept = _swept(turned, values) if turned else []
     result = setting.run(model)
     pf, anatomy = result.pf or 0.0, result._context["anatomy"]
@@ -177,6 +196,7 @@ def sensitivity(
         approximate
     )
     notes += ["There are no Sobol indices: the margin is infinite or constant over the samples."] * (not sobol)
+    notes += _scatter_notes(model, turned)
     rows = [_sweep_row(setting, *pair) for pair in swept]
     notes += [f"No answer at {row['value']:g}: {row['reason']}" for row in rows if "reason" in row]
     return Sensitivity._extending(

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from distributions.arrays import Array
 from reliability.limit_states.base import LimitState
@@ -26,7 +25,8 @@ def sobol_indices(model: LimitState, effort: Effort) -> list[dict[str, Any]]:
             return np.broadcast_to(bound.response(normals), u.shape[1])
 
     names = model.joint.names
-    count, labels = connected_components(model.joint.matrix != 0, directed=False)
+    labels = model.joint.groups()
+    count = int(labels.max()) + 1
     groups = [[name for name, label in zip(names, labels, strict=True) if label == group] for group in range(count)]
     if count == 1:
         whole = {"first": 1.0, "first_interval": (1.0, 1.0), "total": 1.0, "total_interval": (1.0, 1.0)}

@@ -57,6 +57,13 @@ def slots(spec: Spec, prefix: str = "", path: Path = ()) -> Iterator[tuple[str, 
                 yield prefix + name, Slot((*here, name), item, Quantity(None), "")
 
 
+def node_at(node: Any, path: Path) -> object:
+    """What stands at the end of `path`."""
+    for step in path:
+        node = getattr(node, str(step)) if isinstance(node, Spec) else node[step]
+    return node
+
+
 def substitute(node: _Node, changes: Mapping[Path, Any], *, check: bool) -> _Node:
     """A copy of `node` with the value at each path replaced, and validated again if `check`."""
     own: dict[Any, Any] = {}

@@ -130,6 +130,12 @@ class Fatigue(LimitState):
             return 0.0
         return self.log_mean_offset() + scatter * normals.get("log_c", 0.0)
 
+    @property
+    def mean_follows_scatter(self) -> bool:
+        """Whether more scatter raises the mean curve without limit, as it does for a user's own design curve."""
+        is_own_design = not isinstance(self.curve, str) and resolve(self.curve).basis == "design"
+        return is_own_design and self.mean_offset is None
+
     def held_while_varying(self, key: str) -> dict[str, float]:
         """The mean of a catalogue design curve is a fact, so a sweep or derivative of the scatter leaves it."""
         is_catalogue_design = isinstance(self.curve, str) and resolve(self.curve).basis == "design"

@@ -1,10 +1,11 @@
 """One number of a model, or one parameter of a distribution, as something to turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from distributions import Distribution
 from distributions.errors import Fault, InputError, choose
-from reliability.inputs.slots import Slot, substitute
+from distributions.spec import Spec
+from reliability.inputs.slots import Slot, node_at, substitute
 from reliability.limit_states.base import LimitState
 
 # Parameters that say the same thing in another way. Setting one drops the other.
@@ -62,6 +63,17 @@ class Knob:
             dropped = [other] if other and other in variable.given() else []
             new = variable.replace(**{self.parameter: new}, **dict.fromkeys(dropped))
         return substitute(self.model, dict.fromkeys(self._slot.paths, new), check=True)
+
+    def for_sensitivity(self) -> "Knob":
+        """The same key, in a model that states whatever a sweep or a derivative of it must not move."""
+        held = {}
+        for *owner_path, key in self._slot.paths:
+            owner = node_at(self.model, tuple(owner_path))
+            if isinstance(owner, Spec):
+                held |= {(*owner_path, name): value for name, value in owner.held_while_varying(str(key)).items()}
+        if not held:
+            return self
+        return replace(self, model=substitute(self.model, held, check=True))
 
 
 def knobs(model: LimitState) -> list[Knob]:

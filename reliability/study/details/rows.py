@@ -145,7 +145,7 @@ def _together(job: Job, rows: Sequence[Row]) -> Iterator[Outcome | None]:
     nominal = family.bound(family.medians).nominal_values()
     nominals = np.array([np.broadcast_to(column, len(rows)) for column in nominal.values()]).T.tolist()
     shares = sum(
-        np.nan_to_num(part * model.joint.influence(alpha.T) ** 2)
+        np.nan_to_num(part * model.joint.variance_terms(alpha.T))
         for part, alpha in zip(batch.parts, batch.alpha, strict=True)
     )
     spread = np.exp(stdtrit(batched.FIRST_PAIRS - 1, 0.975) * batch.cov)

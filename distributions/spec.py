@@ -111,7 +111,10 @@ def field_names(kind: type[BaseModel]) -> tuple[str, ...]:
 class Spec(BaseModel):
     """A declared input. Building one with bad values raises `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+    # No prefix is reserved, since Munse's model_error is a key.
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True, protected_namespaces=()
+    )
 
     def __init__(self, /, **given: Any) -> None:
         fields = type(self).model_fields

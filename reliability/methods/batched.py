@@ -17,6 +17,8 @@ FIRST_PAIRS, _MOST_PAIRS, _POINTS = 24, 20_000, 32_000
 _PROBES, _CURVATURE_STEP = 24, 0.5
 # No CoV is claimed below this, since the scatter of a few lines can be low by chance.
 LEAST_COV = 1.5e-3
+# A last step of this length leaves an error in the index of about its square.
+_FOLLOWING_TOLERANCE = 0.02
 
 
 def keyed_uniforms(keys: Any, start: int, count: int) -> Array:
@@ -161,7 +163,7 @@ class Batch:
     parts: Array
 
 
-def solve_rows(margins: Margins, size: int, keys: Any, target_cov: float) -> Batch:
+def solve_rows(margins: Margins, size: int, keys: Any, target_cov: float, first_pairs: int = FIRST_PAIRS) -> Batch:
     """`keys` seeds each row."""
     count = len(keys)
     modes = len(margins(np.zeros((size, 1)), np.zeros(1, dtype=int)))
@@ -182,7 +184,7 @@ def solve_rows(margins: Margins, size: int, keys: Any, target_cov: float) -> Bat
     )
     if items.size:
         curvature[items] = _curvatures(problem, planes, items)
-    drawn, pairs = 0, FIRST_PAIRS
+    drawn, pairs = 0, first_pairs
     while True:
         step = max(_POINTS // (2 * pairs), 1)
         for part in (items[i : i + step] for i in range(0, len(items), step)):
@@ -205,12 +207,11 @@ def solve_rows(margins: Margins, size: int, keys: Any, target_cov: float) -> Bat
     return Batch(pf, cov.clip(min(LEAST_COV, target_cov)), sound & (pf < 0.99), beta, alpha, parts / parts.sum(axis=0))
 
 
-def moved_indices(margins: Margins, batch: Batch) -> tuple[Array, Mask]:
-    """The rows' indices for other margins nearby, with each mode's probability scaled as FORM's is; and which hold."""
-    modes, count = batch.beta.shape
-    items = np.flatnonzero(~np.isnan(batch.beta) & batch.sound)
-    before, problem = batch.beta.ravel()[items], _Items(margins, items % count, items // count)
-    planes = _planes(problem, before[:, None] * batch.alpha.reshape(modes * count, -1)[items], 0.15)
-    parts = batch.parts.ravel()[items] * np.exp(log_ndtr(-planes.beta) - log_ndtr(-before))
-    lost = np.bincount(items % count, ~planes.converged & ~(planes.beta > 36), count)
-    return -ndtri((batch.pf * np.bincount(items % count, parts, count)).clip(1e-300, 1 - 1e-16)), lost == 0
+def follow_planes(margins: Margins, starts: Array, wanted: Mask) -> tuple[Array, Array]:
+    """The index and design point of each `wanted` mode and row, from `starts` nearby. NaN where none is found."""
+    modes, rows = np.nonzero(wanted)
+    planes = _planes(_Items(margins, rows, modes), starts[modes, rows], _FOLLOWING_TOLERANCE)
+    indices, points = np.full(wanted.shape, np.nan), np.zeros(starts.shape)
+    indices[modes, rows] = np.where(planes.converged, planes.beta, np.nan)
+    points[modes, rows] = np.nan_to_num(planes.beta[:, None] * planes.alpha)
+    return indices, points

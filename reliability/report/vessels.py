@@ -1,7 +1,7 @@
 """The sentences and tables of a table of details, which the terminal and the report share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reliability.report.digits import amount, estimate_text, index_text, percent, probability
@@ -47,6 +47,12 @@ def _cell(value: Any) -> str:
     )
 
 
+def _nominal_cell(nominal: Mapping[str, float], key: str) -> str:
+    if key == "calculated_damage" and key not in nominal:
+        key = "damage"
+    return amount(nominal.get(key), "", 3)
+
+
 def _sentences(result: Any) -> Iterator[str]:
     count, period = f"{len(result.details):,} details", f" in {amount(result.years, 'year')}" if result.years else ""
     if result.pf is None:
@@ -77,6 +83,8 @@ def vessel_parts(result: Any) -> Iterator[str | Grid]:
         key for key in _SHOWN.get(result.analysis, ("", False, ()))[2] if any(row.get(key) is not None for row in order)
     ]
     nominal = [] if own or not order else list(order[0]["nominal"])[:2]
+    if nominal and any("calculated_damage" in row["nominal"] for row in order):
+        nominal.insert(1, "calculated_damage")
     header = [
         "detail",
         *(result._fields.get("solve_for", key) if key == "value" else key for key in own),
@@ -94,7 +102,7 @@ def vessel_parts(result: Any) -> Iterator[str | Grid]:
             else [estimate_text(row["pf"], row["interval"])[0], index_text(row["beta"], row["interval"])]
         )
         + [percent(row["share"]) if "share" in row else "", next(iter(row.get("importance", ())), "")]
-        + [amount(row["nominal"].get(key), "", 3) for key in nominal]
+        + [_nominal_cell(row["nominal"], key) for key in nominal]
         for row in order[:_WORST]
     ]
     filled = [i for i in range(len(header)) if any(row[i] for row in rows)]

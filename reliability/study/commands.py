@@ -35,7 +35,9 @@ _ABOUT = """
 
 def _begin(checkpoint: Checkpoint, study: Study, *more: object) -> None:
     """The nominal answer stands for what a model's text does not show, such as the content of a DataFrame."""
-    nominal = {key: f"{value:.3g}" for key, value in study.model.at_medians().nominal().items()}
+    values = study.model.at_medians().nominal()
+    # The hash of format 1 has no calculated damage.
+    nominal = {key: f"{value:.3g}" for key, value in values.items() if not key.endswith("calculated_damage")}
     model = re.sub(r" at 0x\w+", "", repr(study.model))
     settings = [getattr(study.analysis, key) for key in ("method", "target_cov", "max_evaluations", "samples")]
     hashes = sorted(file.sha256 for file in study.files)
@@ -81,11 +83,15 @@ def _for_tables(command: Callable[..., Any]) -> Callable[..., Any]:
         elif detail is not None or common or study.common:
             raise InputError([Fault("detail" if detail else "common", "has no effect without a table of details")])
         if detail is not None:
-            model, paths = study.details.row(detail).own_model(), study.paths
+            row = study.details.row(detail)
+            model, paths = row.own_model(), study.paths
             one = replace(
                 study, model=model, details=None, common=(), title=f"{study.title}: {detail}".removeprefix(": ")
             )
-            return whole(one, client=client, checkpoint=checkpoint, resume=resume, **options)._with(inputs=paths)
+            result = whole(one, client=client, checkpoint=checkpoint, resume=resume, **options)._with(inputs=paths)
+            if row.warnings:
+                return type(result)._extending(result, warnings=[*row.warnings, *result.warnings])
+            return result
         is_long = command is single.analyze and (options.get("method") or study.analysis.method) == "monte-carlo"
         if study.details is None and (not is_long or study.model.inspection_years()):
             if client is not None or checkpoint or resume:

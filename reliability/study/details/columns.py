@@ -15,7 +15,7 @@ from distributions.foreign import as_distribution
 from distributions.spec import Spec, faults_of, finite
 from reliability.inputs.cells import Notation, is_number, truth
 from reliability.inputs.quantity import Column, Quantity
-from reliability.inputs.slots import Path, quantities, substitute
+from reliability.inputs.slots import Path, node_at, quantities, substitute
 from reliability.limit_states.base import LimitState
 from reliability.limit_states.keys import ALTERNATIVES
 
@@ -131,7 +131,16 @@ def _distribution(study: Any, own: Any, parameters: dict[str, Any]) -> Any:
     return as_distribution({"dist": family, **given}) if family is not None else type(variable)(**given)
 
 
-def changes_of(cells: Mapping[str, tuple[Place, Any]]) -> dict[str, tuple[Place, Any]]:
+def _in_this_row(model: LimitState, place: Place, changes: Mapping[str, tuple[Place, Any]]) -> Any:
+    """The study's value of an input. If it was converted with another key, the row's value of that key counts."""
+    *owner_path, key = place.paths[0]
+    owner = node_at(model, tuple(owner_path))
+    if isinstance(owner, Spec) and owner.as_written().get(str(key), place.given) is not place.given:
+        return node_at(changed(model, changes), place.paths[0])
+    return place.given
+
+
+def changes_of(model: LimitState, cells: Mapping[str, tuple[Place, Any]]) -> dict[str, tuple[Place, Any]]:
     """A row's new value of each input, from its cells by column. Raises `InputError` with the columns at fault."""
     changes: dict[str, tuple[Place, Any]] = {}
     parameters: dict[str, list[str]] = {}
@@ -149,8 +158,9 @@ def changes_of(cells: Mapping[str, tuple[Place, Any]]) -> dict[str, tuple[Place,
         place, given = cells[columns[0]][0], {str(cells[c][0].parameter): cells[c][1] for c in columns}
         try:
             assert place.quantity is not None
-            own = changes[key][1] if key in changes else place.given
-            changes[key] = place, place.quantity.read(_distribution(place.given, own, given))
+            study = _in_this_row(model, place, changes)
+            own = changes[key][1] if key in changes else study
+            changes[key] = place, place.quantity.read(_distribution(study, own, given))
         except ValueError as error:
             faults += [Fault(", ".join(columns), fault.message) for fault in faults_of(error)]
     if faults:

@@ -60,10 +60,19 @@ class Family:
     def bound(self, values: dict[str, Any]) -> LimitState:
         return self.model.bind(values, within=self._marginals)
 
-    def margins(self, u: Array, rows: Any, share: float = 1.0) -> Array:
-        """At that `share` of each row's years."""
+    def lives_until(self, year: float | None) -> Array | None:
+        """Each row's life, cut short at `year`. None stands for the whole life."""
+        if year is None:
+            return None
+        lives = np.broadcast_to(self.fixed.get("years", self.model.period() or 0.0), len(self.rows))
+        return np.minimum(lives, year)
+
+    def margins(self, u: Array, rows: Any, years: Array | None = None) -> Array:
+        """With `years`, each row ends at its own entry of it."""
         values = self.values(u, rows)
-        timed = values if share == 1 else {**values, "years": share * values.get("years", self.model.period())}  # type: ignore[operator]
+        timed = dict(values)
+        if years is not None:
+            timed |= {key: years[rows] for key in self.model.numbers if self.model.plain_key(key) == "years"}
         return np.array([np.broadcast_to(margin, len(rows)) for margin in self.bound(timed).margins(values).values()])
 
     @functools.cached_property

@@ -11,29 +11,29 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from distributions import Distribution
+from distributions.arrays import Array
 from distributions.errors import InputError
 from reliability.analysis.analyze import analyze
-from reliability.analysis.by_year import smooth_estimate
+from reliability.analysis.by_year import MOST_YEARS, year_ends
 from reliability.analysis.cautions import fit_warnings, impossible_values
 from reliability.analysis.result import Result
 from reliability.analysis.settings import Study
 from reliability.inputs.slots import substitute
 from reliability.methods import batched
+from reliability.methods.batched_years import year_curves
 from reliability.methods.design_points import weights_of
 from reliability.methods.problem import AnalysisError
 from reliability.study.details.family import Family
 from reliability.study.details.table import Row
 
-# The shares of the life at which a row's index is found, for the vessel's years.
-SHARES = (0.04, 0.15, 0.45)
 _ANSWER = ("nominal", "pf", "beta", "interval", "method", "importance", "warnings")
 _DECIDED = {
     "calibrate": ("value", "value_interval", "design_fatigue_factor", "confirmed_pf"),
-    "plan": ("next_inspection", "schedule", "pod", "expected_cost"),
+    "plan": ("remaining_pf", "next_inspection", "schedule", "pod", "expected_cost"),
     "size": ("weight", "section_modulus", "section", "profile", "governing"),
     "sensitivity": ("summary",),
 }
-# What is published of a row, and what only the vessel needs: cov, times, indices, and planes of (share, β, α).
+# What is published of a row, and what only the vessel needs: cov, years, pf_by_year, and planes of (share, β, α).
 Outcome = tuple[dict[str, Any], dict[str, Any]]
 
 
@@ -74,13 +74,9 @@ def _inner(result: Result, study: Study) -> dict[str, Any]:
         ]
     elif anatomy.failures[1].size and (centre := anatomy.failures[0] @ anatomy.failures[1]).any():
         inner["planes"] = [(1.0, result.beta, (centre / np.linalg.norm(centre)).tolist())]
-    if years := model.period():
-        lines = replace(study.analysis.effort().branch(5), samples=300)
-        pfs = np.array(
-            [smooth_estimate(model.until(share * years), lines).pf if result.pf else 0.0 for share in (*SHARES, 1.0)]
-        )
-        pfs = np.minimum(pfs * result.pf / (pfs[-1] or 1.0), result.pf)[:-1]
-        inner |= {"years": years, "indices": (-ndtri(np.append(pfs, result.pf).clip(1e-300, 1 - 1e-16))).tolist()}
+    by_year = [row.pf for row in result.by_year]
+    if by_year and not np.isnan(by_year).any():
+        inner |= {"years": model.period(), "pf_by_year": by_year}
     return inner
 
 
@@ -131,17 +127,46 @@ def _warnings(family: Family, batch: batched.Batch) -> Iterator[list[str]]:
         yield list(dict.fromkeys([*found, *shared]))
 
 
+def _years(family: Family, batch: batched.Batch, keys: Any) -> list[dict[str, Any] | None]:
+    """For each row, what the vessel's years need of it; None for a row that must be followed year by year."""
+    period, count = family.model.period(), len(family.rows)
+    if period is None:
+        return [{} for _ in range(count)]
+
+    def margins_at(years: Array) -> batched.Margins:
+        return functools.partial(family.margins, years=years)
+
+    lives = np.broadcast_to(family.fixed.get("years", period), count)
+    curves = year_curves(margins_at, np.minimum(lives, MOST_YEARS), batch, keys)
+    found: list[dict[str, Any] | None] = [None] * count
+    for life in np.unique(lives).tolist():
+        rows = np.flatnonzero(lives == life)
+        if life > MOST_YEARS:
+            for row in rows:
+                found[row] = {}
+            continue
+        earlier = np.zeros((len(rows), 0))
+        if life > 1:
+            rows = rows[curves.sound[rows]]
+            earlier = curves.probabilities(rows, life, np.array(year_ends(life)[:-1]))
+        for row, by_year in zip(rows, np.column_stack([earlier, batch.pf[rows]]).tolist(), strict=True):
+            found[row] = {"years": life, "pf_by_year": by_year}
+    return found
+
+
+def _without_repeated_damage(nominal: dict[str, float]) -> dict[str, float]:
+    """A row keeps the calculated damage of its chunk only where that differs from its nominal damage."""
+    if "calculated_damage" in nominal and math.isclose(nominal["calculated_damage"], nominal["damage"], rel_tol=1e-9):
+        del nominal["calculated_damage"]
+    return nominal
+
+
 def _together(job: Job, rows: Sequence[Row]) -> Iterator[Outcome | None]:
     family, settings = Family(rows), job.study.analysis
     model, names = family.model, family.names
     keys = np.array([row.seed(settings.seed or 0) for row in rows], dtype=np.uint64)
     batch = batched.solve_rows(family.margins, len(names), keys, settings.target_cov)
-    years = np.broadcast_to(family.fixed.get("years", model.period() or 0.0), len(rows)).tolist()
-    earlier = [
-        batched.moved_indices(functools.partial(family.margins, share=s), batch) for s in SHARES if model.period()
-    ]
-    sound, beta = np.all([batch.sound, *(holds for _, holds in earlier)], axis=0), -ndtri(batch.pf)
-    indices = np.array([*(index for index, _ in earlier), beta]).T.tolist()
+    years, beta = _years(family, batch, keys), -ndtri(batch.pf)
     nominal = family.bound(family.medians).nominal_values()
     nominals = np.array([np.broadcast_to(column, len(rows)) for column in nominal.values()]).T.tolist()
     shares = sum(
@@ -156,7 +181,7 @@ def _together(job: Job, rows: Sequence[Row]) -> Iterator[Outcome | None]:
     ):
         pf, index, low, high, cov = numbers[i]
         public = {
-            "nominal": dict(zip(nominal, nominals[i], strict=True)),
+            "nominal": _without_repeated_damage(dict(zip(nominal, nominals[i], strict=True))),
             "pf": pf,
             "beta": index,
             "interval": [low, high],
@@ -168,7 +193,11 @@ def _together(job: Job, rows: Sequence[Row]) -> Iterator[Outcome | None]:
             "cov": cov,
             "planes": sorted((p for p in zip(*plane, strict=True) if not math.isnan(p[1])), reverse=True),
         }
-        yield (public, inner | ({"years": years[i], "indices": indices[i]} if earlier else {})) if sound[i] else None
+        own_years = years[i]
+        if own_years is None or not batch.sound[i]:
+            yield None
+        else:
+            yield public, inner | own_years
 
 
 def solve_chunk(job: Job, rows: Sequence[Row], *, quickly: bool) -> list[Outcome | None]:

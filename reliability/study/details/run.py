@@ -1,6 +1,7 @@
 """A command on every row of a table, and the result that gathers them."""
 
 import functools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -20,12 +21,29 @@ from reliability.study.workers import Runner
 
 CHUNK = 500
 _MOST_WARNINGS = 12
+# Two estimates of one probability differ by more than this many standard errors once in 16,000 times.
+_STANDARD_ERRORS = 4.0
+
+
+def _migrated(stored: Outcome, fresh: Outcome) -> Outcome:
+    """A row of release 0.1's checkpoint, with the years of a fresh solution. Its answer stands unless it was wrong."""
+    (public, inner), (fresh_public, fresh_inner) = stored, fresh
+    if not (public["pf"] and fresh_public.get("pf") and "pf_by_year" in fresh_inner):
+        return fresh
+    scale = public["pf"] / fresh_public["pf"]
+    if abs(math.log(scale)) > _STANDARD_ERRORS * math.hypot(inner["cov"] or 0.0, fresh_inner["cov"] or 0.0):
+        note = f"The checkpoint had pf = {public['pf']:.3g} from an earlier release. The corrected answer replaces it."
+        return {**fresh_public, "warnings": [*fresh_public["warnings"], note]}, fresh_inner
+    kept = {key: value for key, value in inner.items() if key != "indices"}
+    return public, {**kept, "pf_by_year": [min(scale * pf, 1.0) for pf in fresh_inner["pf_by_year"]]}
 
 
 def solve_all(
     job: Job, rows: Sequence[Row], run: Runner, checkpoint: Checkpoint, progress: Progress | None
 ) -> list[Outcome]:
     done = checkpoint.done
+    # Release 0.1 stored four indices for a row's years, which are too few. Such rows are solved again for their years.
+    older = {label: done.pop(label) for label in list(done) if "indices" in done[label][1]}
     for quickly in (True, False):
         left = [i for i in range(len(rows)) if str(i) not in done]
         if quickly:
@@ -37,19 +55,31 @@ def solve_all(
             (chunk, functools.partial(solve_chunk, job, [rows[i] for i in chunk], quickly=quickly)) for chunk in chunks
         )
         for chunk, outcomes in run(tasks):
-            checkpoint.add({str(i): outcome for i, outcome in zip(chunk, outcomes, strict=True) if outcome})
+            solved = {str(i): outcome for i, outcome in zip(chunk, outcomes, strict=True) if outcome}
+            for label in solved.keys() & older.keys():
+                solved[label] = _migrated(older[label], solved[label])
+            checkpoint.add(solved)
             if progress:
                 progress("details", len(done) / len(rows))
     return [done[str(i)] for i in range(len(rows))]
 
 
 def _row_warnings(details: Sequence[dict[str, Any]]) -> Iterator[str]:
-    """Each kind of warning once, with the first detail that has it."""
+    """Each kind of warning once, in the words of the likeliest detail to fail that has it."""
     kind = functools.cache(lambda text: re.sub(r"[\d.]+(e[-+]?\d+)?", "", text))
-    counts = Counter(kind(text) for row in details for text in row["warnings"])
-    first = {kind(text): (row["name"], text) for row in reversed(details) for text in row["warnings"]}
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for row in sorted(details, key=lambda row: -(row.get("pf") or 0.0)):
+        for text in row["warnings"]:
+            alike.setdefault(kind(text), []).append((row["name"], text))
+    counts = Counter({key: len(found) for key, found in alike.items()})
     for key, count in counts.most_common(_MOST_WARNINGS):
-        yield f"{first[key][0]}{f' and {count - 1:,} more' * (count > 1)}: {first[key][1]}"
+        name, text = alike[key][0]
+        if count == 1:
+            yield f"{name}: {text}"
+        elif all(other == text for _, other in alike[key]):
+            yield f"{name} and {count - 1:,} more: {text}"
+        else:
+            yield f"{name} and {count - 1:,} more, each with its own figures: {text}"
     if len(counts) > _MOST_WARNINGS:
         yield f"The details have {len(counts) - _MOST_WARNINGS} more kinds of warning, which --out shows."
 
@@ -89,7 +119,6 @@ def _assumptions(study: Study, is_fleet: bool) -> Iterator[str]:
         else "Every random input is each detail's own."
     )
     yield "pf is the probability that any detail fails in its years. A failed detail passes no load to the others."
-    yield "The years before the last are interpolated from each detail's index at four times."
     yield from ["The ships are independent of each other."] * is_fleet
     yield "The inputs and assumptions listed are the study's, before the table overrides them."
     yield from study.model.at_medians().assumptions()
@@ -102,6 +131,8 @@ def gathered(study: Study, job: Job, outcomes: Sequence[Outcome], notes: Sequenc
     if len(faults) == 1 and (common := outcomes[0][1].get("faults")):
         raise InputError(Fault(*fault) for fault in common)
     details = [{"name": row.name, **row.carried, **public} for row, (public, _) in zip(rows, outcomes, strict=True)]
+    for row, detail in zip(rows, details, strict=True):
+        detail["warnings"] = [*row.warnings, *detail["warnings"]]
     fields, notes = _ships(study, outcomes, details) if is_run else {}, [*notes, *study.details.warnings]
     bounds, unsolved = fields.get("bounds"), [row for row in details if row.get("solved") is False]
     if bounds and not study.common and bounds["independent"] > 1.1 * bounds["fully_dependent"]:

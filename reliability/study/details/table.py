@@ -1,5 +1,6 @@
 """Reading and checking a table of details, all of it before any is solved."""
 
+import functools
 import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +24,15 @@ _PASSING = re.compile(
 )
 # No rule compares these with another key, so a row that sets only them needs no model of its own to be checked.
 _FREE = {"stress_range", "pressure_range", "weibull_shape", "mean_stress", "scf", "stress_error", "miner_sum", "ctod"}
+_STRESS_KEYS = {
+    *("stress_range", "stress_range_near", "stress_range_far", "pressure_range", "stress", "pressure", "moment"),
+    *("mean_stress", "section_modulus", "scf", "file", "factor", "point"),
+}
 _LENGTH = Place("position", (), None, Quantity("m"))
+
+
+def _sets_the_stress(place: Place) -> bool:
+    return place.paths[0][-1] in _STRESS_KEYS and place.parameter in (None, "mean", "median", "scale")
 
 
 class Row(NamedTuple):
@@ -33,6 +42,8 @@ class Row(NamedTuple):
     carried: dict[str, Any]
     model: LimitState
     values: dict[str, Any]
+    # What the reader of the table has to say about this row.
+    warnings: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -178,7 +189,7 @@ class _Reader:
     def _model(
         self, record: Mapping[str, Any], cells: dict[str, tuple[Place, Any]]
     ) -> tuple[LimitState, dict[str, Any]]:
-        changes = changes_of(cells)
+        changes = changes_of(self.model, cells)
         values = {key: value for key, (place, value) in changes.items() if self._varies(place, value)}
         kind = (
             *((c, repr(record[c])) for c, (p, _) in cells.items() if p.key not in values),
@@ -190,6 +201,25 @@ class _Reader:
             Row("", {}, self.models[kind][0], values).own_model()
         return self.models[kind][0], values
 
+    @functools.cached_property
+    def _stress_columns(self) -> dict[str, str]:
+        """The keys that set the size of the stress and have a value in the study, each with its column."""
+        columns = {}
+        for column, (place, _) in self.columns.items():
+            if isinstance(place, Place) and place.given is not None and _sets_the_stress(place):
+                columns[place.key] = column
+        return columns
+
+    def _blank_stresses(self, cells: Mapping[str, tuple[Place, Any]]) -> Iterator[str]:
+        """A stress belongs to one detail, so a blank cell is more often forgotten than meant."""
+        given = {place.key for place, _ in cells.values() if _sets_the_stress(place)}
+        for key, column in self._stress_columns.items():
+            if key not in given:
+                yield (
+                    f"The cell in column {column} is blank, so this detail takes the study's {key}. If that is "
+                    "meant, write the value into the cell."
+                )
+
     def rows(self) -> list[Row]:
         rows = []
         seen: dict[Any, str] = {}
@@ -198,7 +228,7 @@ class _Reader:
             carried, cells, faults = self._cells(record)
             name = carried.pop("name", "")
             try:
-                row = Row(name, carried, *self._model(record, cells))
+                row = Row(name, carried, *self._model(record, cells), tuple(self._blank_stresses(cells)))
                 rows.append(row)
             except InputError as error:
                 keys = {place.key.rpartition(".")[2]: column for column, (place, _) in cells.items()}
@@ -236,11 +266,11 @@ def read_details(model: LimitState, given: Any) -> Details:
         raise InputError([*faults[:MOST_FAULTS], *rest], source.name)
     templates: Sequence[LimitState] = [template for template, _ in reader.models.values()]
     fixed = dict.fromkeys(key for each in templates for key in model.random_inputs if key not in each.random_inputs)
-    notes = (
+    notes = [
         f"The table makes {key} a fixed number where the study has it random. To keep the scatter, set "
         f"{key}.mean or .median."
         for key in fixed
-    )
+    ]
     origins = dict.fromkeys([*filter(None, [source.origin]), *files_in(templates)])
     digest = hashlib.sha256(repr((source.units, source.records)).encode(errors="replace")).hexdigest()
     return Details(model, rows, tuple(origins), digest, tuple(notes))

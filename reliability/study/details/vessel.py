@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from distributions.arrays import Array
 from distributions.errors import Fault, InputError, choose
 from distributions.spec import Spec
-from reliability.analysis.by_year import MOST_YEARS, year_ends, year_rows
+from reliability.analysis.by_year import year_ends, year_rows
 from reliability.methods.estimate import Effort, log_interval
 from reliability.study.details.dependence import Dependence
-from reliability.study.details.rows import SHARES, Outcome
+from reliability.study.details.rows import Outcome
 from reliability.study.details.table import Row
 
 _LOOSEST = 0.15
@@ -48,22 +48,30 @@ def any_independent(pf: Array, axis: int = 0) -> Any:
         return -np.expm1(np.log1p(-pf).sum(axis=axis)) + 0.0
 
 
-def _by_year(outcomes: Sequence[Outcome], pf: Array) -> tuple[list[float], Array]:
-    """Each row's probability by year, from its index at four times. It stays as it is after the row's own years."""
-    from scipy.interpolate import PchipInterpolator
+def _by_year(outcomes: Sequence[Outcome]) -> tuple[list[float], Array]:
+    """The ends of the years, and each row's probability by then. It stays as it is after the row's own years."""
+    if not all("pf_by_year" in inner for _, inner in outcomes):
+        return [], np.zeros((len(outcomes), 0))
+    ends = year_ends(max(inner["years"] for _, inner in outcomes))
+    table = np.empty((len(outcomes), len(ends)))
+    for row, (_, inner) in zip(table, outcomes, strict=True):
+        own = inner["pf_by_year"]
+        row[: len(own)] = own
+        row[len(own) :] = own[-1]
+    return ends, table
 
-    lives = np.array([inner.get("years", np.nan) for _, inner in outcomes])
-    if not lives.max() <= MOST_YEARS:
-        return [], np.zeros((len(pf), 0))
-    ends, indices = year_ends(float(lives.max())), np.array([inner["indices"] for _, inner in outcomes])
-    table, nodes = np.empty((len(pf), len(ends))), np.log([*SHARES, 1.0])
-    for life in np.unique(lives):
-        logs, own = np.log(np.minimum(np.array(ends) / life, 1.0)), indices[lives == life]
-        slope = (own[:, 1:2] - own[:, :1]) / (nodes[1] - nodes[0])
-        table[lives == life] = ndtr(
-            -PchipInterpolator(nodes, own, axis=1)(logs.clip(nodes[0])) - slope * (logs - nodes[0]).clip(max=0)
-        )
-    return ends, np.minimum(table, pf[:, None])
+
+def _ending_at(by_year: Array, last: float) -> Array:
+    """The probabilities with their hazards scaled by one factor, so that the last is `last`."""
+    hazards = -np.log1p(-np.minimum(by_year, 1 - 1e-12))
+    scaled: Array = -np.expm1(hazards / hazards[-1] * np.log1p(-min(last, 1 - 1e-12)))
+    return scaled
+
+
+def _dependent_years(table: Array, estimates: Array, last: float) -> Array:
+    """The vessel's probability by year, within the bounds that hold for any dependence."""
+    yearly: Array = np.clip(_ending_at(estimates, last), table.max(axis=0), table.sum(axis=0))
+    return yearly
 
 
 def assess(rows: Sequence[Row], outcomes: Sequence[Outcome], common: Sequence[str], effort: Effort) -> dict[str, Any]:
@@ -78,7 +86,7 @@ def assess(rows: Sequence[Row], outcomes: Sequence[Outcome], common: Sequence[st
         independent,
         float(np.linalg.norm(errors / np.maximum(1 - pf, 1e-12))) * (1 - independent) / (independent or 1.0),
     )
-    ends, table = _by_year(outcomes, pf)
+    ends, table = _by_year(outcomes)
     yearly, found = any_independent(table), {"bounds": {"fully_dependent": float(pf.max()), "independent": independent}}
     if common and 0 < pf.max() < 1 and len(rows) > 1:
         ranked = np.argsort(pf, kind="stable")
@@ -92,7 +100,8 @@ def assess(rows: Sequence[Row], outcomes: Sequence[Outcome], common: Sequence[st
         best, cov = float(np.clip(planes * ratio, pf.max(), most)), math.hypot(cov, rough, added)
         if cov > _LOOSEST:
             return {**found, "pf": None, "pf_at_least": float(pf.max())}
-        yearly = np.array([max(dependence.by_planes(each[kept])[0] * best / planes, each.max()) for each in table.T])
+        if ends:
+            yearly = _dependent_years(table, dependence.by_year(table[kept], ends, ratio), best)
     unseen = sum(public["interval"][1] for public, _ in outcomes if public.get("pf") == 0 and public["interval"])
     low, high = log_interval(best, math.hypot(cov, 1e-4), 20)
     return {

@@ -72,7 +72,7 @@ def test_each_row_is_as_its_single_run(model, columns):
         assert dict(row["importance"]) == pytest.approx(dict(alone.importance), abs=0.05)
         assert [text for text in row["warnings"] if text not in alone.warnings] == []
     assert result.expected_by_year[6]["failures"] == pytest.approx(
-        sum(alone.by_year[6].pf for alone in singles), rel=0.15
+        sum(alone.by_year[6].pf for alone in singles), rel=0.1
     )
 
 
@@ -112,7 +112,7 @@ def test_common_inputs_against_quadrature(count, low, high):
     for ours, share in ((result.pf, 1), (result.by_year[9].pf, 0.5)):
         each = norm.cdf((np.log(share * damage) + np.log(1.09) / 2) / np.hypot(0.22 * np.log(10), np.log(1.09) ** 0.5))
         exact = np.trapezoid(-np.expm1(np.log1p(-each.clip(max=1 - 1e-16)).sum(axis=1)) * norm.pdf(z), z)
-        assert ours == pytest.approx(exact, rel=0.03 if share == 1 else 0.2)
+        assert ours == pytest.approx(exact, rel=0.03)
     assert result.bounds["fully_dependent"] < result.pf <= result.bounds["independent"]
 
 

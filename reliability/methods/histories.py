@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distributions.arrays import Array
+from distributions.arrays import Array, Indices
 from reliability.methods.estimate import Estimate, log_interval
 
 # At standard normals: a row with the time of failure, then a row with each observation's log-likelihood.
@@ -16,6 +16,8 @@ History = Callable[[Array], Array]
 _PILOT, _ROUNDS = 3000, 30
 # The width, in ln(time), over which a window's edge is softened while the density is sought.
 _EDGE = 0.02
+# The factor by which the power of the likelihood is lowered, until enough points carry weight.
+_POWER_STEP = 0.4
 
 
 class Window(NamedTuple):
@@ -42,12 +44,26 @@ class Cover:
         weights = np.concatenate([(1 - share) * self.weights, share * other.weights])
         return Cover(weights, np.vstack([self.means, other.means]), np.vstack([self.factors, other.factors]))
 
+    def embedded(self, places: Sequence[int], size: int) -> "Cover":
+        """In `size` dimensions, with its own at `places`. The others are standard normal."""
+        means = np.zeros((len(self.weights), size))
+        means[:, places] = self.means
+        roots = np.tile(np.eye(size), (len(self.weights), 1, 1))
+        rows, columns = np.ix_(places, places)
+        roots[:, rows, columns] = self.factors
+        return Cover(self.weights, means, np.linalg.cholesky(roots @ roots.transpose(0, 2, 1)))
+
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
         """Points, and ln of the standard normal density over the mixture's."""
         chosen, normals = (
             rng.choice(len(self.weights), count, p=self.weights),
             rng.standard_normal((count, self.means.shape[1])),
         )
+        return self.points(chosen, normals)
+
+    def points(self, chosen: Indices, normals: Array) -> tuple[Array, Array]:
+        """As `draw`, with each point's component `chosen` and a row of standard `normals` for it."""
+        count = len(chosen)
         u = np.ascontiguousarray((self.means[chosen] + np.einsum("nij,nj->ni", self.factors[chosen], normals)).T)
         own, total = (u * u).sum(axis=0) / 2, np.zeros(count)
         for weight, mean, inverse in zip(self.weights, self.means, np.linalg.inv(self.factors), strict=True):
@@ -94,10 +110,22 @@ def _tempered(sample: Sample, window: Window, least: float) -> tuple[Array, bool
     time = np.log(np.clip(sample.time, 1e-12, 1e30))
     outside = np.maximum(time - math.log(window.end), 0) + np.maximum(math.log(max(window.start, 1e-13)) - time, 0)
     score = sample.logs[window.known] - sample.logs[0] - (outside / _EDGE) ** 2
-    for power in 0.4 ** np.arange(40):
-        if effective(weights := _normalised(sample.logs[0] + power * score)) >= least:
-            return weights, power == 1
-    return _normalised(0 * score), False
+    # A crack that fails just before a repair is no step towards the failure of the flaw that follows it. So the
+    # start of the window is a hard edge, as soon as enough points have survived it.
+    logs = np.where(sample.inside(window._replace(end=math.inf)), sample.logs[0], -np.inf)
+    if not np.isfinite(logs).any() or effective(_normalised(logs)) < 2 * least:
+        logs = sample.logs[0]
+
+    def highest(powers: Array) -> float | None:
+        return next((power for power in powers if effective(_normalised(logs + power * score)) >= least), None)
+
+    power = highest(_POWER_STEP ** np.arange(40))
+    if power is None:
+        return _normalised(0 * score), False
+    if power < 1:
+        # One whole step can be too far to take, and the search would then stay where it is in every round.
+        power = highest(power / _POWER_STEP ** np.linspace(0.8, 0, 5)) or power
+    return _normalised(logs + power * score), power == 1
 
 
 def adapted(history: History, windows: Sequence[Window], start: Cover, rng: np.random.Generator) -> tuple[Cover, int]:

@@ -1,22 +1,20 @@
 """The methods for a probability that is conditional on observations."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr
 
-from distributions.arrays import Array
 from reliability.methods.auto import Verdict, agree
-from reliability.methods.estimate import Effort, Estimate, log_interval
+from reliability.methods.estimate import Effort, Estimate
 from reliability.methods.histories import Cover, History, Ledger, Sample, Window
-from reliability.methods.problem import Problem
-from reliability.methods.subset import subset
+from reliability.methods.updated_subsets import updated_subsets
 
 METHODS = ("auto", "importance", "monte-carlo", "subset")
 LEAST_EFFECTIVE = 50
 _BLOCK, _FIRST, _MOST = 20_000, 60_000, 3_000_000
+# The precision that a cross-check aims at, and the evaluations that it may spend.
+_CHECK_COV, _MOST_FOR_A_CHECK = 0.07, 1_200_000
 
 
 @dataclass(frozen=True)
@@ -55,35 +53,12 @@ def weighted(
     )
 
 
-def by_subsets(history: History, window: Window, run: Run, effort: Effort) -> Estimate:
-    """The ratio of two plain probabilities, with one more normal that accepts a point by its likelihood."""
-    top = float((run.sample.logs[window.known] - run.sample.logs[0]).max())
-
-    def probability(end: float, key: int) -> Estimate:
-        def margins(u: Array) -> Array:
-            rows = history(u[:-1])
-            time, accepted = (
-                np.log(rows[0].clip(1e-12, 1e30)),
-                log_ndtr(u[-1]) + top - rows[1 : window.known + 1].sum(axis=0),
-            )
-            edges = np.maximum(time - math.log(end), math.log(max(window.start, 2e-12)) - time)
-            return np.maximum(edges, np.arcsinh(accepted) / 3)[None]  # type: ignore[no-any-return]
-
-        return subset(Problem(len(run.sample.u) + 1, margins), effort.branch(key, target_cov=effort.target_cov / 1.4))
-
-    failed, alive = probability(window.end, 0), probability(math.inf, 1)
-    pf, cov = min(failed.pf / alive.pf, 1.0) if alive.pf else 0.0, math.hypot(failed.cov or 0.0, alive.cov or 0.0)
-    return Estimate(
-        "subset", pf, failed.evaluations + alive.evaluations, cov, log_interval(pf, cov, 30) if pf else (0.0, 1.0)
-    )
-
-
 def judged(history: History, window: Window, run: Run, method: str, effort: Effort) -> Verdict:
     """`auto` holds the weighted estimate against one that needs no adapted density."""
     own, size = run.estimate, len(run.sample.u)
     verdict = Verdict(own, estimates={own.method: own})
     if method == "subset":
-        best = by_subsets(history, window, run, effort)
+        best = updated_subsets(history, window, size, effort)
         return Verdict(best, estimates={"subset": best})
     if (count := run.ledger.effective(window)) < LEAST_EFFECTIVE:
         mend = "Allow more" if method == "auto" else "Allow more, or use the method auto"
@@ -94,11 +69,14 @@ def judged(history: History, window: Window, run: Run, method: str, effort: Effo
         return replace(verdict, best=None, reason=reason)
     if method != "auto" or not 0 < own.pf < 1:
         return verdict
-    light = replace(effort, samples=None, target_cov=0.07, max_evaluations=min(effort.budget, 400_000))
+    light = replace(effort, samples=None, target_cov=_CHECK_COV, max_evaluations=min(effort.budget, _MOST_FOR_A_CHECK))
     crude = weighted(history, [window], Cover.standard(size), light.branch(0, samples=30_000), "monte-carlo")
     other = crude.estimate
     if crude.ledger.effective(window) < 2 * LEAST_EFFECTIVE or not agree(own, other):
-        other = by_subsets(history, window, run, light.branch(1))
+        other = updated_subsets(history, window, size, light.branch(1))
+        if not agree(own, other):
+            # A few runs can understate their error. The second try has more of them, and a narrower margin.
+            other = updated_subsets(history, window, size, light.branch(2, target_cov=_CHECK_COV / 2))
     verdict.estimates = {other.method: other, **verdict.estimates}
     if agree(own, other):
         return replace(

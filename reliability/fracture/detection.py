@@ -22,3 +22,15 @@ def log_chance(found: bool, size: Real, x0: Real, b: Real) -> Real:
     """
     odds = b * np.log(size / x0)
     return -np.logaddexp(0.0, -odds if found else odds)
+
+
+def through_crack_depth(length: Real, tips: int, thickness: Real) -> Real:
+    """The depth (mm) at which a detection curve is read for a crack that is modelled as through the plate.
+
+    A small flaw is not yet through. It is no deeper than it has grown from its origin, which is its whole
+    `length` (mm) for an edge crack, with one tip, and half of it for a centre crack, with two.
+
+    >>> float(through_crack_depth(0.15, 1, 20.0)), float(through_crack_depth(100.0, 2, 20.0))
+    (0.15, 20.0)
+    """
+    return np.minimum(length / tips, thickness)

@@ -59,7 +59,10 @@ class CrackGeometry(Spec):
     geometry: Annotated[str, PlainValidator(_geometry)] = Field(description=f"one of {', '.join(GEOMETRIES)}")
     width: Number = number("the whole width of the plate", "mm", None, above=0)
     thickness: Number = number(
-        "of the plate with a surface crack; or to detect a through crack by its depth", "mm", None, above=0
+        "of the plate with a surface crack; or the greatest depth at which a through crack is detected",
+        "mm",
+        None,
+        above=0,
     )
     aspect_ratio: Number = number(
         "a/c at the start; or to detect a constant or table crack by its length", "", None, above=0, most=10

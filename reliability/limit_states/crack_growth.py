@@ -14,6 +14,7 @@ from distributions.arrays import Array, Real
 from distributions.errors import Fault
 from distributions.spec import rule
 from reliability.fracture import growth
+from reliability.fracture.detection import through_crack_depth
 from reliability.fracture.geometries import CentreCrack, ConstantFactor, Geometry
 from reliability.fracture.surface import SurfaceCrack
 from reliability.inputs.quantity import Number, median, number
@@ -30,6 +31,9 @@ from reliability.loads.regime import Regime
 # Samples that are stepped together. More would not stay in the processor's cache.
 _CHUNK = 600
 _LINEAR_BELOW = 1e-3
+# Every sample keeps a weight for each inspection, so the memory sets a limit.
+_MOST_INSPECTIONS = 400
+_FROM_AN_EDGE = ("edge-crack", "longitudinal")
 
 
 class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
@@ -48,7 +52,7 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
     years: Number = number("service life", "year", above=0)
     stress_error: Number = number("true stress over calculated stress", "", 1.0, above=0)
     scf: Number = number("stress concentration factor", "", 1.0, above=0)
-    inspections: tuple[Inspection, ...] = Field(default=(), description="in the order of their years", max_length=60)
+    inspections: tuple[Inspection, ...] = Field(default=(), description="in the order of their years")
 
     def _is_left_out(self, key: str) -> bool:
         return key in self.__dict__ and (self._absent(key) or key not in self.model_fields_set)
@@ -64,6 +68,12 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
 
     @rule
     def _inspections_fit(self) -> Iterator[Fault]:
+        if len(self.inspections) > _MOST_INSPECTIONS:
+            yield Fault(
+                "inspections",
+                f"has {len(self.inspections)} entries, but at most {_MOST_INSPECTIONS} can be used; "
+                "leave out the earliest of those that found nothing",
+            )
         for position, inspection in enumerate(self.inspections, 1):
             place = f"inspections[{position}]"
             if isinstance(self.years, Distribution) or inspection.year >= self.years:
@@ -81,7 +91,7 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
         if dimension == "length" and is_part_through and self.aspect_ratio is None:
             return "speaks of length, but this geometry's size is a depth; give the limit state an aspect_ratio"
         if dimension == "depth" and not is_part_through and self.thickness is None and self.web_thickness is None:
-            return "speaks of depth, but this geometry's size is a length; give the limit state the plate's thickness"
+            return "speaks of depth, which in this geometry ends at the plate's thickness; give the thickness"
         return None
 
     def crack_at(self, path: growth.Path, age: Real) -> dict[str, Real]:
@@ -93,8 +103,21 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
                 "depth": size,
                 "length": None if self.aspect_ratio is None else 2 * size / self.aspect_ratio,
             }
-        through = self.web_thickness if self.thickness is None else self.thickness
-        return {"size": size, "depth": size if self.geometry == "surface-crack" else through, "length": length}
+        if self.geometry == "surface-crack":
+            return {"size": size, "depth": size, "length": length}
+        thickness = self.web_thickness if self.thickness is None else self.thickness
+        if thickness is None:
+            return {"size": size, "depth": None, "length": length}
+        tips = 1 if self.geometry in _FROM_AN_EDGE else 2
+        return {"size": size, "depth": through_crack_depth(size, tips, thickness), "length": length}
+
+    def _detection_assumptions(self) -> Iterator[str]:
+        if not any("depth" in inspection.dimensions() for inspection in self.inspections):
+            return
+        if self.geometry in _FROM_AN_EDGE:
+            yield "A detection curve for depth is read at the crack's size, but at no more than the thickness."
+        elif self.geometry in ("centre-crack", "stiffened-centre-crack"):
+            yield "A detection curve for depth is read at half the crack's length, but at no more than the thickness."
 
     @property
     def stress_factor(self) -> Real:
@@ -108,6 +131,11 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
 
     def regimes(self) -> list[Regime]:
         """Bound: the cycles that make the crack grow."""
+        return self._regimes
+
+    @functools.cached_property
+    def _regimes(self) -> list[Regime]:
+        # Every step of a path asks for these, and working them out took a third of its time.
         return self.load.counted(self.median_of("paris_m", self.law().m))
 
     def rate(self, intensity: Real) -> Real:
@@ -254,6 +282,7 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
 
     def assumptions(self) -> Iterator[str]:
         yield from growth_notes.assumptions(self)
+        yield from self._detection_assumptions()
         yield from self._material_assumptions() if self.ctod is not None else ()
         yield from self.load.assumptions()
 

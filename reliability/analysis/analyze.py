@@ -10,6 +10,7 @@ from reliability.analysis.anatomy import Anatomy, describe_point
 from reliability.analysis.by_year import by_year
 from reliability.analysis.cautions import disagreements, model_warnings, probability_warnings
 from reliability.analysis.checks import nominal_checks, probability_checks
+from reliability.analysis.conditions import condition
 from reliability.analysis.crack_sizes import crack_sizes
 from reliability.analysis.few_tests import few_tests, rests_on_fits
 from reliability.analysis.problems import problem_of
@@ -139,6 +140,7 @@ def _in_time(
     fields["crack_size"] = lambda: crack_sizes(model, timeline, effort.branch(1))
     if timeline:
         fields |= {"inspections": timeline.inspections, "updated_inputs": timeline.updated_inputs}
+        fields["given"] = condition(timeline.seen)
     elif best.method in APPROXIMATIONS or not model.period():
         return fields, tuple
     followed = timeline or Timeline(model, replace(effort, samples=60_000))

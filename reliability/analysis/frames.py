@@ -8,6 +8,9 @@ import pandas as pd
 
 from distributions.errors import InputError, choose
 
+# The columns that only some answers have. They come last, so that the others keep their places.
+_WHERE_PRESENT = ("given", "remaining_pf", "remaining_interval")
+
 
 def _flat(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """A row's cells: an interval gives two, and a table inside it one for each of its own."""
@@ -58,10 +61,15 @@ def result_frame(result: Any, table: str) -> Any:
         rows = [(key, value, result.units.get(key, "")) for key, value in result.nominal.items()]
     elif table == "by_year":
         columns, rows = ["year", "pf", "annual_pf", "cov"], list(result.by_year)
+        if any(row.given for row in rows):
+            columns += ["since", "given"]
+            rows = [(*row, row.since, row.given) for row in rows]
     elif table == "answer":
         keys = ("title", "years", "pf", "interval", "beta", "method", "nominal", "importance", "seed", "version")
         row = {key: getattr(result, key) for key in keys}
-        return _any_table([{**row, "reason": result.reason, "warnings": " ".join(result.warnings)}])
+        row |= {"reason": result.reason, "warnings": " ".join(result.warnings)}
+        row |= {key: getattr(result, key) for key in _WHERE_PRESENT if key in result._fields}
+        return _any_table([row])
     elif table == "checks":
         columns, rows = ["name", "expected", "computed", "agrees"], list(result.checks)
     else:

@@ -29,12 +29,42 @@ class Check(NamedTuple):
 
 
 class Year(NamedTuple):
-    """`pf` is cumulative. `annual_pf` is that of failing in this year, given survival until it began."""
+    """`pf` is cumulative from the year `since`. `annual_pf` assumes survival to the start of this year."""
 
     year: float
     pf: float
     annual_pf: float
     cov: float | None
+
+    @property
+    def since(self) -> float:
+        """The year from which `pf` counts: that of the last inspection before this row's end, or else 0."""
+        return float(getattr(self, "condition", {}).get("since", 0.0))
+
+    @property
+    def given(self) -> str:
+        """What `pf` is conditional on, in words. Empty if it is conditional on nothing."""
+        return str(getattr(self, "condition", {}).get("given", ""))
+
+
+class UpdatedYear(Year):
+    """A year of a life with inspections. It unpacks as a `Year`, and its plain form adds `since` and `given`."""
+
+    condition: Mapping[str, Any] = MappingProxyType({})
+
+    @classmethod
+    def of(cls, row: Year, since: float, given: str) -> "UpdatedYear":
+        updated = cls(*row)
+        updated.condition = {"since": since, "given": given}
+        return updated
+
+    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+        return {**super()._asdict(), **self.condition}
+
+
+def _stored_year(row: Mapping[str, Any]) -> Year:
+    year = Year(**{key: value for key, value in row.items() if key not in ("since", "given")})
+    return UpdatedYear.of(year, row["since"], row["given"]) if "since" in row else year
 
 
 @dataclass(frozen=True)
@@ -175,7 +205,10 @@ class Record:
 
 
 class Result(Record):
-    """What `analyze` gives. Where nothing is random, `pf`, `beta`, `interval` and `method` are None."""
+    """What `analyze` gives. Where nothing is random, `pf`, `beta`, `interval` and `method` are None.
+
+    After inspections, `given` says in words what `pf` is conditional on.
+    """
 
     limit_state: str
     years: float | None
@@ -185,6 +218,7 @@ class Result(Record):
     beta: float | None
     interval: tuple[float, float] | None
     method: str | None
+    given: str
     reason: str
     complete: bool
     estimates: Mapping[str, MethodEstimate]
@@ -205,6 +239,7 @@ class Result(Record):
             for name in ("estimates", "importance", "modes", "nominal", "few_tests", "updated_inputs", *_SEA_VALUES)
         },
         **dict.fromkeys(("by_year", "checks", "warnings", "crack_size", "inspections", *_SEA_ROWS), ()),
+        "given": "",
         "reason": "",
         "complete": True,
     }
@@ -212,7 +247,7 @@ class Result(Record):
         "estimates": lambda each: {
             name: MethodEstimate(**{key: frozen(v) for key, v in one.items()}) for name, one in each.items()
         },
-        "by_year": lambda rows: [Year(**row) for row in rows],
+        "by_year": lambda rows: [_stored_year(row) for row in rows],
         "checks": lambda rows: [Check(**row) for row in rows],
     }
 

@@ -12,6 +12,7 @@ from distributions.arrays import Array
 from distributions.errors import Fault, InputError
 from reliability.analysis.anatomy import Anatomy
 from reliability.analysis.by_year import MOST_YEARS, year_ends
+from reliability.analysis.conditions import with_conditions
 from reliability.analysis.problems import problem_of
 from reliability.analysis.result import Year
 from reliability.limit_states.base import LimitState
@@ -71,6 +72,13 @@ class Timeline:
 
     @functools.cached_property
     def cover(self) -> tuple[Cover, int]:
+        return self._fitted(self._aims())
+
+    def cover_from(self, year: float) -> Cover:
+        """A density for the windows that start in this year or later."""
+        return self._fitted([window for window in self._aims() if window.start >= year])[0]
+
+    def _fitted(self, aims: list[Window]) -> tuple[Cover, int]:
         size = len(self.model.joint.names)
         if self.method == "monte-carlo":
             return Cover.standard(size), 0
@@ -80,7 +88,7 @@ class Timeline:
         start = Cover(
             np.full(len(points), 1 / len(points)), np.array(points), np.tile(np.eye(size), (len(points), 1, 1))
         )
-        return adapted(self.history, self._aims(), start, self.effort.branch(0).generator(0))
+        return adapted(self.history, aims, start, self.effort.branch(0).generator(0))
 
     @functools.cached_property
     def run(self) -> updating.Run:
@@ -102,7 +110,7 @@ class Timeline:
             rows.append(Year(end, min(factor * so_far.pf, 1.0), min(factor * annual, 1.0), so_far.cov))
         if best and rows and (scale != 1 or best.pf == own):
             rows[-1] = rows[-1]._replace(pf=best.pf)
-        return rows
+        return with_conditions(rows, self.seen)
 
     def particles(self, window: Window) -> Array:
         weights = self.run.sample.weights(window)
@@ -112,7 +120,10 @@ class Timeline:
         """How likely each outcome was, with survival to it, given what was known before."""
         logs, model = np.diff([self.run.ledger.log_evidence(epoch) for epoch in self.epochs]), self.model
         pairs = zip(getattr(model, "inspections", ()), np.exp(np.minimum(logs, 0.0)).tolist(), strict=True)
-        return [{"year": each.year, "outcome": each.outcome, "likelihood": chance} for each, chance in pairs]
+        return [
+            {"year": each.year, "outcome": each.outcome, "likelihood": chance, "planned": False}
+            for each, chance in pairs
+        ]
 
     def updated_inputs(self) -> dict[str, dict[str, Any]]:
         """Each random input's fractiles, from 1 % to 99 %, before the inspections and after them."""

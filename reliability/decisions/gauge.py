@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from distributions.errors import Fault, InputError
 from reliability.analysis.by_year import MOST_YEARS, smooth_estimate, year_ends
+from reliability.analysis.conditions import annual_pf_ahead
 from reliability.analysis.problems import problem_of
 from reliability.analysis.timeline import Timeline, verdict_of
 from reliability.limit_states.base import LimitState
@@ -72,7 +73,8 @@ class Gauge:
     def _annual(self, model: LimitState, ends: list[float]) -> dict[float, float]:
         if model.inspection_years():
             rows = Timeline(model, replace(self.effort, samples=60_000)).by_year()
-            return {row.year: float(np.nan_to_num(row.annual_pf)) for row in rows}
+            # Where no crack survives to the last inspection, no year has a probability.
+            return annual_pf_ahead(rows, max(model.inspection_years())) or {ends[-1]: 1.0}
         times = {time for end in ends for time in (end - 1, end) if time > 0}
         failed = {time: self.life(model.until(time)) for time in times}
         before = {end: failed.get(end - 1, 0.0) for end in ends}
@@ -82,12 +84,13 @@ class Gauge:
         if (years := model.period()) is None:
             mend = "give period life to take the target as it is"
             raise InputError([Fault("period", f"this model has no fixed years, so it has no worst year; {mend}")])
-        if years > _LONGEST:
-            raise InputError([Fault("period", f"a worst year is sought in no more than {_LONGEST} years")])
+        longest = MOST_YEARS if model.inspection_years() else _LONGEST
+        if years > longest:
+            raise InputError([Fault("period", f"a worst year is sought in no more than {longest} years")])
         return years
 
     def pf(self, model: LimitState) -> float:
-        """The probability over the life, or in the worst year."""
+        """The probability over the life, or in the worst year. Years before the last inspection do not count."""
         if self.is_wary:
             life, lines = self.by_auto(model, 0.02).pf, replace(self, is_wary=False)
             return life if self.period == "life" else life * lines.pf(model) / max(lines.life(model), 1e-300)

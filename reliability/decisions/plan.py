@@ -4,24 +4,46 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from distributions import Distribution
 from distributions.errors import Fault, InputError
 from distributions.spec import Spec, rule
+from reliability.analysis.conditions import annual_pf_ahead
 from reliability.analysis.provenance import provenance
 from reliability.analysis.settings import Study
 from reliability.analysis.timeline import Timeline
+from reliability.decisions.futures import (
+    Histories,
+    cover_of_first_crack,
+    cover_of_new_flaw,
+    known_crack_year,
+    possible_years,
+)
+from reliability.decisions.planned import marked_fields, with_schedule
 from reliability.decisions.results import Plan
-from reliability.decisions.schedules import Costs, Histories, Planner, Schedule
+from reliability.decisions.schedules import Costs, Planner, Schedule
 from reliability.decisions.setting import Setting
 from reliability.decisions.targets import read_targets
 from reliability.fracture.detection import CURVES
 from reliability.inputs.quantity import Number, number
 from reliability.limit_states.base import LimitState
 from reliability.limit_states.crack_growth import CrackGrowth
-from reliability.limit_states.inspections import Detection, Inspection, curve_of, detection
+from reliability.limit_states.inspections import Detection, curve_of, detection
+from reliability.methods.estimate import Effort, Estimate, log_interval
+from reliability.methods.histories import Cover
 from reliability.methods.problem import AnalysisError
 
-_HISTORIES, _FOR_COSTS = 100_000, 20_000
+# The histories behind the annual probabilities. Following the repairs takes longer, so it uses fewer of them.
+_HISTORIES, _FOR_A_ROW, _FOR_A_SEARCH, _FOR_A_SLOW_ROW = 100_000, 50_000, 20_000, 8_000
+# The most cracks and batches of histories that are grown for `remaining_pf`. A slow model's crack counts as several.
+_MOST_PATHS, _MOST_BATCHES = 6_000_000, 30
+# A density that is fitted to this many inspections serves for longer schedules too.
+_MOST_IN_A_GUESS = 12
+# Above this coefficient of variation, the interval itself is uncertain.
+_ROUGH_COV = 0.1
+# A fresh run that exceeds the limit by this factor does not do so by chance.
+_BEYOND_NOISE = 1.3
 
 
 class _Terms(Spec):
@@ -72,32 +94,85 @@ def _methods(model: CrackGrowth, given: Any) -> dict[str, str | Detection]:
     return methods
 
 
-def _with(model: CrackGrowth, schedule: Schedule, pod: str | Detection) -> CrackGrowth:
-    planned = (Inspection(year=year, pod=pod, found=False) for year in schedule)
-    return model.replace(inspections=(*model.inspections, *planned))
-
-
 def _rows(planner: Planner, name: str, limit: float, terms: _Terms) -> Iterator[dict[str, Any]]:
-    costs, latest = terms.costs, planner.latest(limit)
-    schedules: dict[str, Schedule | None] = (
-        {"latest": latest if isinstance(latest, tuple) else None} if limit < 1 else {}
-    )
-    schedules[f"every {terms.cycle:g} years"] = tuple(year for year in planner.h.years if not year % terms.cycle)
+    """A row for each kind of schedule. Where none meets the limit, the row shows what yearly inspections give."""
+    costs, histories = terms.costs, planner.h
+    schedules: dict[str, Schedule | None] = {}
+    if limit < 1:
+        schedules["latest"] = planner.latest(limit)
+    surveys = (year for year in histories.years if year > max(histories.model.inspection_years(), default=0))
+    schedules[f"every {terms.cycle:g} years"] = tuple(year for year in surveys if not year % terms.cycle)
     if costs:
-        cheapest = planner.cheapest(costs, limit, [s for s in schedules.values() if s is not None], _FOR_COSTS)
+        cheapest = planner.cheapest(costs, limit, [s for s in schedules.values() if s is not None], _FOR_A_SEARCH)
         schedules = {"least cost": cheapest, **schedules}
+    count = _FOR_A_ROW
+    if histories.model.cost > 1:
+        count = _FOR_A_SEARCH if costs else _FOR_A_SLOW_ROW
     for kind, schedule in schedules.items():
-        annual = planner.annual(tuple(planner.h.years) if schedule is None else schedule)
-        cost, error = planner.costs(schedule, costs) if costs and schedule is not None else (None, None)
-        yield {
+        annual = planner.annual(tuple(histories.years) if schedule is None else schedule)
+        row = {
             "pod": name,
             "kind": kind,
             "years": schedule,
             "meets_limit": max(annual.values()) <= limit,
             "worst_annual_pf": max(annual.values()),
             "first_year_over": next((year for year, pf in annual.items() if pf > limit), None),
-            **({"expected_cost": cost, "cost_error": error} if costs else {}),
         }
+        if costs:
+            cost, error = (None, None) if schedule is None else planner.costs(schedule, costs, count)
+            row |= {"expected_cost": cost, "cost_error": error}
+        pf, error = (None, None) if schedule is None else planner.remaining_pf(schedule, count)
+        yield row | {"remaining_pf": pf, "remaining_pf_error": error}
+
+
+def _fitted_cover(
+    model: CrackGrowth, now: float, pod: str | Detection, limit: float, effort: Effort, method: str
+) -> Cover:
+    """A density that reaches the failures without inspections, after many clean ones, and after a repair."""
+    years = possible_years(model, now)
+    cover = cover_of_first_crack(model, Timeline(model, effort, method).cover[0])
+    rough = Histories(model, now, years, [curve_of(pod)[2]], cover, effort.generator(0), _FOR_A_SEARCH)
+    if not rough.weights.size:
+        raise AnalysisError(f"In this model no crack survives to year {now:g}.")
+    if not years:
+        return cover
+    guess = (Planner(rough, pod).latest(limit) or tuple(years[2::4]) or tuple(years))[:_MOST_IN_A_GUESS]
+    if not rough.has_known_crack:
+        inspected = Timeline(with_schedule(model, guess, pod), effort.branch(1))
+        cover = cover.blend(cover_of_first_crack(model, inspected.cover[0]), 0.6)
+    repaired = Timeline(with_schedule(model, guess, pod, repair=guess[0]), effort.branch(2))
+    after_repair = cover_of_new_flaw(model, repaired.cover_from(guess[0]))
+    return cover.blend(after_repair, 0.6 if rough.has_known_crack else 0.2)
+
+
+def _remaining(
+    model: CrackGrowth, now: float, schedule: Schedule, pod: str | Detection, cover: Cover, effort: Effort
+) -> Estimate:
+    """The probability of failing if the plan is followed, from histories that had no part in choosing it."""
+    paths_in_a_batch = _FOR_A_SEARCH * (len(schedule) + 1) * model.cost
+    most = int(np.clip(_MOST_PATHS / paths_in_a_batch, 1, _MOST_BATCHES))
+    batches = []
+    for batch in range(most):
+        histories = Histories(model, now, schedule, [curve_of(pod)[2]], cover, effort.generator(batch), _FOR_A_SEARCH)
+        batches.append(Planner(histories, pod).remaining_pf(schedule))
+        pfs, errors = np.array(batches).T
+        pf, error = float(pfs.mean()), float(np.linalg.norm(errors)) / len(batches)
+        if error <= effort.target_cov * pf:
+            break
+    evaluations = len(batches) * _FOR_A_SEARCH
+    if not pf:
+        return Estimate("importance", 0.0, evaluations)
+    return Estimate("importance", pf, evaluations, error / pf, log_interval(pf, error / pf, evaluations))
+
+
+def _cautions(remaining: Estimate | None, over: Mapping[float, float], limit: float) -> Iterator[str]:
+    for year, pf in over.items():
+        yield (
+            f"A fresh run gives {pf:.3g} in year {year:g}, for a limit of {limit:.3g}: "
+            "inspect a year sooner to be sure."
+        )
+    if remaining and (remaining.cov or 0.0) > _ROUGH_COV:
+        yield "remaining_pf rests on few effective samples, so it is only rough. Mind its interval."
 
 
 def _checked(model: LimitState, terms: _Terms) -> tuple[CrackGrowth, float]:
@@ -131,7 +206,8 @@ def plan(
     """The latest inspections that keep every year below the target; with costs, the cheapest that do.
 
     `pod` is a method of inspection, or a list to compare. `age` is that of the ship now, and `cycle` that of a fixed
-    survey. Raises `AnalysisError`, with the `result`, if no schedule meets the target.
+    survey. A crack that was found and not repaired is repaired in the first year of the schedule.
+    Raises `AnalysisError`, with the `result`, if no schedule meets the target.
     """
     prices = {"inspection_cost": inspection_cost, "repair_cost": repair_cost, "failure_cost": failure_cost}
     setting, terms = Setting.of(subject, options), _Terms(age=age, cycle=cycle, discount_rate=discount_rate, **prices)
@@ -142,59 +218,55 @@ def plan(
     if len(found) > 1:
         raise InputError([Fault("target", "a plan takes one")])
     limit, methods, effort = found[0].pf if found else 1.0, _methods(model, pod), setting.analysis.effort().branch(20)
-    dimensions, cover = (
-        [curve_of(each)[2] for each in methods.values()],
-        Timeline(model, effort, setting.analysis.method).cover[0],
-    )
-    # Many clean inspections move the likely failures, so the density is fitted to such a schedule too.
-    first = next(iter(methods.values()))
-    rough = Planner(Histories.of(model, now, dimensions, cover, effort.generator(0), _FOR_COSTS), first)
-    if not rough.h.weights.size:
-        raise AnalysisError(f"In this model no crack survives to year {now:g}.")
-    guess = rough.latest(limit)
-    guess = guess if guess and isinstance(guess, tuple) else tuple(rough.h.years[2::4])
-    cover = cover.blend(Timeline(_with(model, guess[:12], first), effort.branch(1)).cover[0], 0.6)
-    histories = Histories.of(model, now, dimensions, cover, effort.generator(1), _HISTORIES)
+    cover = _fitted_cover(model, now, next(iter(methods.values())), limit, effort, setting.analysis.method)
+    dimensions = [curve_of(each)[2] for each in methods.values()]
+    histories = Histories(model, now, possible_years(model, now), dimensions, cover, effort.generator(1), _HISTORIES)
     rows: list[dict[str, Any]] = []
     for done, (name, each) in enumerate(methods.items()):
         if setting.progress:
             setting.progress("plan", done / len(methods))
         rows += _rows(Planner(histories, each), name, limit, terms)
     best = next((row for row in rows if row["years"] is not None and row["kind"] == rows[0]["kind"]), rows[0])
-    result = setting.run(_with(model, best["years"] or (), methods[best["pod"]]))
-    over = (
-        [row for row in result.by_year if math.ceil(row.year) - 1 >= now and row.annual_pf > limit]
-        if best["years"] is not None
-        else []
-    )
-    notes = [
-        f"A fresh run gives {row.annual_pf:.3g} in year {row.year:g}, for a limit of {limit:.3g}: inspect a "
-        "year sooner to be sure."
-        for row in over
-    ]
-    if now > max(model.inspection_years(), default=0) and not best["years"]:
-        notes.append(f"pf does not count on survival to year {now:g}; the annual probabilities do.")
+    schedule, chosen = best["years"], methods[best["pod"]]
+    repair = schedule[0] if schedule and histories.has_known_crack else None
+    result = setting.run(with_schedule(model, schedule or (), chosen, repair))
+    remaining, over = None, {}
+    if schedule is not None:
+        remaining = _remaining(model, now, schedule, chosen, cover, effort.branch(3))
+        over = {year: pf for year, pf in annual_pf_ahead(result.by_year, now).items() if pf > limit}
+        for row in rows:
+            if row["years"] == schedule and (row["pod"] == best["pod"] or not schedule):
+                row.update(remaining_pf=remaining.pf, remaining_pf_error=remaining.pf * (remaining.cov or 0.0))
+    notes = list(_cautions(remaining, over, limit))
+    if now > max(model.inspection_years(), default=0) and not schedule:
+        notes.append(f"pf does not count on survival to year {now:g}; remaining_pf and the annual probabilities do.")
     planned = Plan._extending(
         result,
         command="plan",
         period="year",
         target_pf=limit if found else None,
         age=now,
-        feasible=best["years"] is not None,
+        feasible=schedule is not None,
+        remaining_pf=remaining.pf if remaining else None,
+        remaining_interval=remaining.interval if remaining else None,
         pod=best["pod"],
-        schedule=best["years"],
-        next_inspection=next(iter(best["years"] or ()), None),
+        schedule=schedule,
+        next_inspection=next(iter(schedule or ()), None),
+        crack_found_in=known_crack_year(model),
+        repair_by=repair,
         expected_cost=best.get("expected_cost"),
         schedules=rows,
+        **marked_fields(result, model, schedule or (), repair),
         settings={**result.settings, **terms.given()},
         provenance=lambda: provenance([setting.study]),
         warnings=lambda: [*notes, *result.warnings],
     )
-    if best["years"] is None:
+    if schedule is None:
         year = max(row["first_year_over"] or 0 for row in rows if row["years"] is None)
+        means = "a repair now and yearly inspections" if histories.has_known_crack else "yearly inspections"
         raise AnalysisError(
-            f"No schedule can meet the limit: even with yearly inspections it is passed in year {year}.", planned
+            f"No schedule can meet the limit: even with {means} it is exceeded in year {year}.", planned
         )
-    if any(row.annual_pf > 1.3 * limit for row in over):
+    if any(pf > _BEYOND_NOISE * limit for pf in over.values()):
         raise AnalysisError("A fresh run does not bear the plan out.", planned)
     return planned

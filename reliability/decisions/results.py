@@ -91,23 +91,38 @@ class Sensitivity(Result):
 
 
 class Plan(Result):
-    """`schedule` holds the years to inspect by `pod`. `pf` and `by_year` assume that those find nothing."""
+    """`schedule` holds the years to inspect by `pod`.
+
+    `remaining_pf` is the probability of failing between `age` and `years` if the plan is followed, with whatever is
+    found repaired. `pf` and `by_year` assume instead that the planned inspections find nothing, and `pf` counts only
+    from the last of them. If a crack was found in the year `crack_found_in` and is not yet repaired, it must be
+    repaired or measured again by the year `repair_by`, which is the first of the schedule.
+    """
 
     period: str
     target_pf: float | None
     age: float
     feasible: bool
+    remaining_pf: float | None
+    remaining_interval: tuple[float, float] | None
     pod: str
-    schedule: tuple[int, ...] | None
-    next_inspection: int | None
+    schedule: tuple[float, ...] | None
+    next_inspection: float | None
+    crack_found_in: float | None
+    repair_by: float | None
     expected_cost: float | None
     schedules: Rows
 
+    _absent: ClassVar[dict[str, Any]] = {
+        **Result._absent,
+        **dict.fromkeys(("remaining_pf", "remaining_interval", "crack_found_in", "repair_by")),
+    }
     _tables = ("schedules", *Result._tables)
     _sheet = None
 
     def __repr__(self) -> str:
-        return f"Plan(pod={self.pod!r}, schedule={self.schedule})"
+        remaining = "" if self.remaining_pf is None else f"remaining_pf={self.remaining_pf:.3g}, "
+        return f"Plan({remaining}pod={self.pod!r}, schedule={self.schedule})"
 
 
 class Match(Result):

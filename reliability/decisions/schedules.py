@@ -2,21 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
 
-from distributions.arrays import Array, Real
+from distributions.arrays import Array
+from reliability.decisions.futures import Crack, Histories
 from reliability.fracture.detection import log_chance
-from reliability.limit_states.base import Normals
-from reliability.limit_states.crack_growth import CrackGrowth
 from reliability.limit_states.inspections import Detection, curve_of
-from reliability.methods.histories import Cover
 
-Schedule = tuple[int, ...]
+# Whole years, except that a known crack may be repaired at once. Its repair is the first entry.
+Schedule = tuple[float, ...]
 
 
 class Costs(NamedTuple):
@@ -26,120 +23,151 @@ class Costs(NamedTuple):
     discount_rate: float
 
 
-@dataclass(frozen=True)
-class Histories:
-    """Those that survive to `now`. `cracks[dimension][i]` is the crack in `years[i]`.
-
-    `renewed[dimension][age]` is the crack that follows a repair in the same place, and `renewed_life` its life.
-    """
-
-    now: float
-    end: float
-    years: list[int]
-    weights: Array
-    time: Array
-    cracks: Mapping[str, Array]
-    renewed_life: Array
-    renewed: Mapping[str, Array]
-
-    @classmethod
-    def of(
-        cls,
-        model: CrackGrowth,
-        now: float,
-        dimensions: Iterable[str],
-        cover: Cover,
-        rng: np.random.Generator,
-        count: int,
-    ) -> "Histories":
-        seen, names = max(model.inspection_years(), default=-1.0), sorted(set(dimensions))
-        years = [year for year in range(max(math.ceil(now), 1), math.ceil(model.years)) if year > seen]
-
-        def rows(bound: CrackGrowth, normals: Normals) -> list[Real]:
-            time, logs, (*_, (born, path)) = bound.follow(normals)
-            fresh = bound.path(bound.new_size(normals[" size"]), np.size(normals[" size"]))
-            cracks = [bound.crack_at(path, year - born) for year in years]
-            cracks += [bound.crack_at(fresh, float(age)) for age in range(len(years))]
-            life = bound.life_on(fresh, -log_ndtr(normals[" peaks"]))
-            return [time, sum(logs), life, *(crack[name] for name in names for crack in cracks)]
-
-        u, log_weight = cover.draw(rng, count)
-        bound, normals = model.at(u)
-        with np.errstate(all="ignore"):
-            found = bound.in_chunks(
-                {**normals, " size": rng.standard_normal(count), " peaks": rng.standard_normal(count)}, rows
-            )
-        alive = (found[0] > now) | (now == 0 and seen < 0)
-        (time, logs, life), sizes = found[:3, alive], found[3:, alive].reshape(len(names), 2, len(years), alive.sum())
-        weights = np.exp((logs := logs + log_weight[alive]) - logs.max(initial=-np.inf))
-        first, second = (dict(zip(names, sizes[:, i], strict=True)) for i in (0, 1))
-        return cls(now, model.years, years, weights / weights.sum(), time, first, life, second)
+# With these, the expected cost is the probability of failure.
+FAILURE_ALONE = Costs(inspection=0.0, repair=0.0, failure=1.0, discount_rate=0.0)
 
 
 class Planner:
     """For one method of inspection."""
 
     def __init__(self, histories: Histories, pod: str | Detection) -> None:
-        self.h, (x0, b, of) = histories, curve_of(pod)
-        missed, self._missed_anew = (
-            np.exp(log_chance(False, c[of], x0, b)) for c in (histories.cracks, histories.renewed)
-        )
-        self._missed = dict(zip(histories.years, missed, strict=True))
+        self.h, self._pod = histories, pod
+        self._missed_new = self._chances_to_miss(histories.new)
+        self._missed = self._chances_to_miss(histories.present)
+        if histories.has_known_crack:
+            self._missed = dict.fromkeys(histories.years, np.zeros(len(histories.weights)))
+        self._missed_others: dict[tuple[int, int], dict[float, Array]] = {}
         self._last = math.ceil(histories.end)
-        self._fails_in = np.where(
-            histories.time <= histories.end, np.ceil(histories.time).clip(1), self._last + 1
-        ).astype(int)
+        self._fails_in = self._year_of(histories.present.life)
+
+    def _chances_to_miss(self, crack: Crack) -> dict[float, Array]:
+        x0, b, dimension = curve_of(self._pod)
+        return {age: np.exp(log_chance(False, size, x0, b)) for age, size in crack.sizes[dimension].items()}
+
+    def _year_of(self, time: Array, first: int = 1) -> Array:
+        """The year in which each time falls, or the year after the last if it is beyond the life."""
+        return np.where(time <= self.h.end, np.ceil(time).clip(first), self._last + 1).astype(int)
 
     def annual(self, schedule: Schedule) -> dict[int, float]:
-        """The probability of failing in each year, given survival until then and nothing found before."""
-        weights = self.h.weights
-        found: dict[int, float] = {}
-        for start, end in itertools.pairwise([math.floor(self.h.now), *schedule, self._last]):
-            failing = np.bincount(self._fails_in, weights, self._last + 2)
-            alive = np.cumsum(failing[::-1])[::-1]
-            found |= {y: float(failing[y] / alive[y]) if alive[y] else 1.0 for y in range(start + 1, end + 1)}
-            weights = weights * self._missed.get(end, 1.0)
-        # What is left of this year counts at its own rate.
-        first = min(found)
-        found[first] = 1 - (1 - found[first]) ** (1 / (first - self.h.now)) if self.h.now % 1 else found[first]
-        return found
+        """The probability of failing in each year, given survival until then and nothing found before.
 
-    def latest(self, limit: float) -> Schedule | int:
-        """Each inspection as late as keeps below the limit; or the first year in which no schedule does."""
-        schedule: Schedule = ()
-        while late := [year for year, pf in self.annual(schedule).items() if pf > limit]:
-            if not (free := [year for year in self.h.years if year < late[0] and year not in schedule]):
-                return late[0]
+        A known crack is not missed: it is repaired in the first year of the schedule, and a new flaw goes on.
+        """
+        h = self.h
+        weights, fails_in = h.weights, self._fails_in
+        repair = schedule[0] if h.has_known_crack and schedule else None
+        annual: dict[int, float] = {}
+        for start, end in itertools.pairwise([h.now, *schedule, self._last]):
+            failing = np.bincount(fails_in, weights, self._last + 2)
+            alive = np.cumsum(failing[::-1])[::-1]
+            for year in range(math.floor(start) + 1, math.floor(end) + 1):
+                annual[year] = float(failing[year] / alive[year]) if alive[year] else 1.0
+            if end == self._last:
+                break
+            if repair is None:
+                weights = weights * self._missed[end]
+            elif end == repair:
+                weights = weights * (h.present.life > repair)
+                fails_in = self._year_of(repair + h.new.life, first=math.floor(repair) + 1)
+            else:
+                weights = weights * self._missed_new[end - repair]
+        if h.now % 1:
+            # What is left of this year counts at its own rate.
+            first = min(annual)
+            annual[first] = 1 - (1 - annual[first]) ** (1 / (first - h.now))
+        return annual
+
+    def latest(self, limit: float) -> Schedule | None:
+        """Each inspection as late as keeps below the limit; None if no schedule does."""
+        if not self.h.has_known_crack:
+            return self._filled((), limit)
+        first_over = self.first_year_over((), limit)
+        if first_over is None:
+            return ()
+        # An earlier repair leaves the new flaw longer to grow, but also more inspections to find it.
+        repairs = [year for year in self.h.years if year < first_over]
+        schedules = (self._filled((repair,), limit) for repair in reversed(repairs))
+        return next((schedule for schedule in schedules if schedule is not None), None)
+
+    def first_year_over(self, schedule: Schedule, limit: float) -> int | None:
+        return next((year for year, pf in self.annual(schedule).items() if pf > limit), None)
+
+    def _filled(self, start: Schedule, limit: float) -> Schedule | None:
+        """`start`, and after it the latest inspections that keep below the limit."""
+        schedule = start
+        later = [year for year in self.h.years if year > max(start, default=-1)]
+        while True:
+            first_over = self.first_year_over(schedule, limit)
+            if first_over is None:
+                return schedule
+            free = [year for year in later if year < first_over and year not in schedule]
+            if not free:
+                return None
             schedule = tuple(sorted((*schedule, free[-1])))
-        return schedule
+
+    def _other_flaw(self, position: int, count: int) -> tuple[Array, Mapping[float, Array]]:
+        """The life of the flaw that a repair at this position leaves, and the chance to miss it at each age."""
+        flaw = self.h.other_flaw(position, count)
+        if (position, count) not in self._missed_others:
+            self._missed_others[position, count] = self._chances_to_miss(flaw)
+        return flaw.life[:count], self._missed_others[position, count]
+
+    def _cost_of_failure(
+        self, time: Array, missed: Mapping[float, Array], years: Schedule, born: float, costs: Costs
+    ) -> Array:
+        """That of a crack which fails at `time`, unless it is found in one of the `years`. `missed` is by its age."""
+        failing = np.flatnonzero(time <= self.h.end)
+        when = time[failing]
+        cost = costs.failure * (1 + costs.discount_rate) ** (self.h.now - when)
+        for year in years:
+            cost *= np.where(when > year, missed[year - born][failing], 1.0)
+        each = np.zeros(len(time))
+        each[failing] = cost
+        return each
+
+    def _cost_of_inspections(
+        self, time: Array, missed: Mapping[float, Array], after: Mapping[float, Array], born: float, costs: Costs
+    ) -> Array:
+        """That of inspecting the same crack until it is found, of its repair, and of all that comes `after` it."""
+        total, unseen = np.zeros(len(time)), np.ones(len(time))
+        for year in sorted(after):
+            chance = missed[year - born][: len(time)]
+            discount = (1 + costs.discount_rate) ** (self.h.now - year)
+            unseen *= time > year
+            total += unseen * (discount * costs.inspection + (1 - chance) * (discount * costs.repair + after[year]))
+            unseen *= chance
+        return total
 
     def costs(self, schedule: Schedule, costs: Costs, count: int | None = None) -> tuple[float, float]:
-        """The expected cost, discounted to now, and its standard error. What is found is repaired; failure ends all.
+        """The expected cost, discounted to now, and its standard error. `count` takes the first histories alone.
 
-        Every repair of one history leaves the same new flaw. `count` takes the first histories alone.
+        What is found is repaired to a new, independent flaw, and failure ends the life. The cost that follows each
+        possible repair is worked out from the last to the first. A life can hold many repairs, so each has a flaw of
+        its own to be found. It can hold only one failure, so the flaw that is aimed at failure serves them all.
         """
-        h, rate = self.h, math.log1p(costs.discount_rate)
-        weights, life = h.weights[:count] / h.weights[:count].sum(), h.renewed_life[:count]
-        after: dict[int, Array] = {}
+        h = self.h
+        count = count or len(h.weights)
+        after: dict[float, Array] = {}
+        for position, year in reversed(list(enumerate(schedule))):
+            later = schedule[position + 1 :]
+            cost = self._cost_of_failure(year + h.new.life[:count], self._missed_new, later, year, costs)
+            if later:
+                life, missed = self._other_flaw(position, count)
+                cost += self._cost_of_inspections(year + life, missed, after, year, costs)
+            after[year] = cost
+        time = h.present.life[:count]
+        each = self._cost_of_failure(time, self._missed, schedule, 0, costs)
+        each += self._cost_of_inspections(time, self._missed, after, 0, costs)
+        weights = h.weights[:count] / h.weights[:count].sum()
+        mean = float(weights @ each)
+        return mean, float(np.linalg.norm(weights * (each - mean)))
 
-        def onwards(time: Array, start: float, missed: Mapping[int, Array]) -> Array:
-            total, unseen = np.zeros(len(time)), np.ones(len(time))
-            for year in (year for year in schedule if year > start):
-                chance, worth = missed[year][:count], math.exp(-rate * (year - h.now))
-                alive = time > year
-                total += (
-                    unseen * alive * (worth * costs.inspection + (1 - chance) * (worth * costs.repair + after[year]))
-                )
-                unseen *= np.where(alive, chance, 1.0)
-            return total + unseen * (time <= h.end) * costs.failure * np.exp(-rate * (np.minimum(time, h.end) - h.now))
+    def remaining_pf(self, schedule: Schedule, count: int | None = None) -> tuple[float, float]:
+        """The probability of failing from now to the end if the schedule is followed, and its standard error."""
+        pf, error = self.costs(schedule, FAILURE_ALONE, count)
+        return min(pf, 1.0), error
 
-        for year in reversed(schedule):
-            after[year] = onwards(year + life, year, {y: self._missed_anew[y - year] for y in schedule if y > year})
-        each = onwards(h.time[:count], -1, self._missed)
-        mean = float((weights * each).sum())
-        return mean, float(np.sqrt(((weights * (each - mean)) ** 2).sum()))
-
-    def _neighbours(self, schedule: Schedule) -> Iterator[set[int]]:
+    def _neighbours(self, schedule: Schedule) -> Iterator[set[float]]:
         yield from ({*schedule} ^ {year} for year in self.h.years)
         for i, step in itertools.product(range(len(schedule)), (-1, 1)):
             yield {*schedule[:i], schedule[i] + step, *schedule[i + 1 :]}
@@ -160,6 +188,7 @@ class Planner:
         best = min([(), *starts, *even], key=cost)
         while True:
             others = (tuple(sorted(other)) for other in self._neighbours(best) if other <= set(years))
-            if (better := min([best, *others], key=cost)) == best:
+            better = min([best, *others], key=cost)
+            if better == best:
                 return best if cost(best) < math.inf else None
             best = better

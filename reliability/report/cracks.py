@@ -3,48 +3,99 @@
 from collections.abc import Iterator
 from typing import Any
 
-from reliability.report.digits import amount, probability
+from reliability.report.digits import amount, estimate_text, probability
+from reliability.report.inspected import real_and_planned
 from reliability.report.tables import Grid
 
 
 def inspection_grids(result: Any) -> Iterator[Grid]:
-    rows = [[f"{row['year']:g}", row["outcome"], probability(row["likelihood"])] for row in result.inspections]
+    real, planned = real_and_planned(result)
+    rows = [[f"{row['year']:g}", row["outcome"], probability(row["likelihood"])] for row in real]
     yield Grid("Inspections", ["year", "outcome", "its likelihood"], rows, 6)
+    rows = [[f"{row['year']:g}", row["outcome"], probability(row["likelihood"])] for row in planned]
+    yield Grid("Planned inspections", ["year", "assumed outcome", "its likelihood"], rows, 6)
 
     def spread(fractiles: Any) -> str:
         return f"{amount(fractiles[49], '', 3)} ({amount(fractiles[4], '', 3)} to {amount(fractiles[94], '', 3)})"
 
     rows = [[key, spread(row["before"]), spread(row["after"])] for key, row in result.updated_inputs.items()]
-    yield Grid("Updated inputs", ["input", "before: median (5 to 95 %)", "after the inspections"], rows, 6)
+    after = "after the assumed outcomes" if planned else "after the inspections"
+    yield Grid("Updated inputs", ["input", "before: median (5 to 95 %)", after], rows, 6)
 
 
 def _years(schedule: Any) -> str:
-    return "none can" if schedule is None else ", ".join(map(str, schedule)) or "no inspection"
+    if schedule is None:
+        return "none can"
+    return ", ".join(f"{year:g}" for year in schedule) or "no inspection"
+
+
+def _remaining_sentence(result: Any) -> str:
+    pf, interval = estimate_text(result.remaining_pf, result.remaining_interval)
+    bounds = f" (95 %: {interval})" if interval else ""
+    survival = f", given survival to year {result.age:g}" if result.age else ""
+    period = f"from year {result.age:g} to year {result.years:g}"
+    return f"If the plan is followed, pf {period} = {pf}{bounds}{survival}."
+
+
+def _known_crack_sentence(result: Any) -> str:
+    crack = f"crack that was found in year {result.crack_found_in:g}"
+    if not result.feasible or result.repair_by == result.age:
+        return f"Repair the {crack} now."
+    if result.repair_by is None:
+        return f"In this model the {crack} can stay until year {result.years:g}. Measure it again at each survey."
+    return f"Repair the {crack} by year {result.repair_by:g}, or measure it again by then and make a new plan."
+
+
+def _schedule_sentence(result: Any, limit: str) -> str:
+    years, verb, none = result.schedule, "Inspect", "No inspection is needed"
+    if result.repair_by is not None:
+        years, verb, none = years[1:], "After the repair, inspect", "After the repair, no inspection is needed"
+    purpose = f" to keep {limit}" if limit else ""
+    if not years:
+        return f"{none}{purpose}."
+    noun = "year" if len(years) == 1 else "years"
+    return f"{verb} by {result.pod} in {noun} {_years(years)}{purpose}."
+
+
+def _schedule_grid(result: Any) -> Grid:
+    first = result.schedules[0]
+    header = ["method", "schedule", "years"]
+    if result.crack_found_in is not None:
+        header[-1] = "years, repair first"
+    if "remaining_pf" in first:
+        header.append("remaining pf")
+    header.append("worst annual pf")
+    if "expected_cost" in first:
+        header.append("expected cost")
+    rows = []
+    for row in result.schedules:
+        cells = [row["pod"], row["kind"], _years(row["years"])]
+        if "remaining_pf" in row:
+            cells.append(probability(row["remaining_pf"]))
+        mark = "" if row["meets_limit"] else " OVER"
+        cells.append(probability(row["worst_annual_pf"]) + mark)
+        if row.get("expected_cost") is not None:
+            cells.append(f"{amount(row['expected_cost'], '', 3)} ± {amount(row['cost_error'], '', 1)}")
+        rows.append(cells)
+    return Grid("Schedules", header, rows)
 
 
 def plan_parts(result: Any) -> Iterator[str | Grid]:
     limit = f"the annual pf below {probability(result.target_pf)}" if result.target_pf else ""
     if not result.feasible:
         yield f"No schedule keeps {limit}."
-    else:
-        when = f"Inspect by {result.pod} in year{'s' * (len(result.schedule) > 1)} {_years(result.schedule)}"
-        yield f"{when if result.schedule else 'No inspection is needed'}{f' to keep {limit}' if limit else ''}."
+    if result.remaining_pf is not None:
+        yield _remaining_sentence(result)
+    if result.crack_found_in is not None:
+        yield _known_crack_sentence(result)
+    if result.feasible:
+        yield _schedule_sentence(result, limit)
         if result.expected_cost is not None:
             yield f"Its expected cost, {amount(result.expected_cost, '', 3)}, is the least that was found."
-        yield "The probabilities assume that nothing is found. After a find, add it to the study and plan again."
-    priced = "expected_cost" in result.schedules[0]
-    rows = [
-        [
-            row["pod"],
-            row["kind"],
-            _years(row["years"]),
-            probability(row["worst_annual_pf"]) + " OVER" * (not row["meets_limit"]),
-        ]
-        + [f"{amount(row.get('expected_cost'), '', 3)} ± {amount(row.get('cost_error'), '', 1)}"]
-        * (priced and row["years"] is not None)
-        for row in result.schedules
-    ]
-    yield Grid("Schedules", ["method", "schedule", "years", "worst annual pf", *["expected cost"] * priced], rows)
+        if result.remaining_pf is not None:
+            yield "The remaining pf assumes that whatever is found is repaired."
+        yield "The annual pf assumes that nothing new is found. After a find, add it to the study and plan again."
+    yield _schedule_grid(result)
 
 
 def match_parts(result: Any) -> Iterator[str | Grid]:

@@ -3,6 +3,7 @@
 import base64
 import inspect
 import io
+import math
 import warnings
 from collections.abc import Iterator, Mapping
 from importlib.resources import files
@@ -18,8 +19,9 @@ from reliability.report.cracks import inspection_grids
 from reliability.report.decisions import PARTS
 from reliability.report.digits import amount, estimate_text, index_text, pretty_unit, probability
 from reliability.report.figures.canvas import NothingToDrawError
+from reliability.report.inspected import given_phrase, marked_years
 from reliability.report.sea import sea_grids, sea_sentences
-from reliability.report.tables import Grid, estimate_rows, few_tests_sentence, importance_rows, mode_rows
+from reliability.report.tables import Grid, estimate_rows, few_tests_sentence, importance_rows, mode_rows, period_phrase
 
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9.5}
 
@@ -48,20 +50,35 @@ def _run_tables(result: Any) -> Iterator[Grid]:
     yield Grid("Nominal answer, with every input at its median", ["quantity", "value"], rows)
     yield Grid("Failure modes", ["mode", "share", "pf", "β"], mode_rows(result))
     yield Grid("What matters", *importance_rows(result))
-    years = result.by_year
-    picked = [row for i, row in enumerate(years, 1) if i in (1, len(years)) or i % max(len(years) // 5, 1) == 0]
+    yield _year_grid(result)
+
+
+def _year_grid(result: Any) -> Grid:
+    """About five years; and with inspections, the last year before each."""
+    years = marked_years(result)
+    step = max(len(years) // 5, 1)
+    shown = {1, len(years), *range(step, len(years), step)}
+    shown |= {math.floor(row["year"]) for row in result.inspections}
+    picked = [row for position, row in enumerate(years, 1) if position in shown]
     rows = [[f"{row.year:g}", probability(row.pf), probability(row.annual_pf)] for row in picked]
-    so_far = "pf since the last inspection" if result.inspections else "pf so far"
-    yield Grid("By year", ["year", so_far, "pf in that year"], rows)
+    if not result.inspections:
+        return Grid("By year", ["year", "pf so far", "pf in that year"], rows)
+    for cells, row in zip(rows, picked, strict=True):
+        cells.append(row.given or "no inspection yet")
+    return Grid("By year", ["year", "pf since the last inspection", "pf in that year", "given"], rows)
 
 
 def _sentences(result: Any) -> Iterator[str]:
-    if result.pf is not None:
-        period = f" in {amount(result.years, 'year')}" if result.years else ""
+    if getattr(result, "remaining_pf", None) is not None:
+        # A second probability beside the plan's own would be taken for it. The yearly table has this one.
+        yield from [few_tests_sentence(result)] if result.few_tests else ()
+    elif result.pf is not None:
         pf, interval = estimate_text(result.pf, result.interval)
         bounds = f"95 % interval {interval}" if interval else f"by {result.method.upper()}, with no interval"
         index = index_text(result.beta, result.interval)
-        period += ", given the inspections and survival to the last," * bool(result.inspections)
+        period = period_phrase(result)
+        if result.inspections:
+            period += f"{given_phrase(result)},"
         yield f"The probability of failure{period} is {pf} ({bounds}), and the reliability index is {index}."
         yield from [few_tests_sentence(result)] if result.few_tests else ()
     elif result.reason:
@@ -92,6 +109,7 @@ def page(result: Any) -> str:
         sentences=[part for part in parts if isinstance(part, str)],
         grids=[part for part in parts if isinstance(part, Grid) and part.rows],
         figures=list(_drawn(result)),
+        subject_of_methods=f"pf{period_phrase(result)}{given_phrase(result)}" if is_run and result.inspections else "",
         methods=Grid(
             "", ["method", "pf", "β", "95 % interval", "evaluations"], estimate_rows(result) if is_run else []
         ),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from reliability.analysis.result import Result
 from reliability.report.digits import amount, estimate_text, index_text, percent, probability
+from reliability.report.inspected import given_phrase, last_inspection
 
 
 class Grid(NamedTuple):
@@ -23,15 +24,21 @@ def few_tests_sentence(result: Result) -> str:
     return f"{share} of pf is due to having few tests: with the fitted parameters known, it would be {pf}."
 
 
+def period_phrase(result: Result) -> str:
+    """The time that `pf` covers, which after inspections starts at the last of them."""
+    if result.inspections:
+        return f" from year {last_inspection(result):g} to year {result.years:g}"
+    return f" in {amount(result.years, 'year')}" if result.years else ""
+
+
 def answer_sentence(result: Result) -> str:
     """The probability with its period, interval and index."""
     assert result.pf is not None
-    period = f" in {amount(result.years, 'year')}" if result.years else ""
     pf, interval = estimate_text(result.pf, result.interval)
     bounds = f"95 %: {interval}" if interval else f"{str(result.method).upper()}, no interval"
     index = index_text(result.beta, result.interval)
-    given = "Given the inspections, " * bool(result.inspections)
-    return f"{given}pf{period} = {pf} ({bounds}){'' if index == 'n/a' else f', β = {index}'}"
+    beta = "" if index == "n/a" else f", β = {index}"
+    return f"pf{period_phrase(result)} = {pf} ({bounds}){beta}{given_phrase(result)}"
 
 
 def estimate_rows(result: Result) -> list[list[str]]:

@@ -8,10 +8,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from reliability.analysis.conditions import annual_pf_ahead
 from reliability.analysis.result import Result
 from reliability.report.cracks import inspection_grids
 from reliability.report.decisions import PARTS
 from reliability.report.digits import amount, percent, probability
+from reliability.report.inspected import last_inspection
 from reliability.report.sea import sea_sentences
 from reliability.report.tables import Grid, answer_sentence, estimate_rows, few_tests_sentence, importance_rows
 
@@ -49,7 +51,22 @@ def _packed(parts: Sequence[str], width: int) -> str:
     return "\n".join(lines)
 
 
+def _years_ahead(result: Result) -> str:
+    """Only the years after the last inspection: the earlier ones are past, and were known less well."""
+    now = last_inspection(result)
+    rows = [row for row in result.by_year if row.year > now]
+    picked = dict.fromkeys(rows[i] for i in (0, (len(rows) - 1) // 2, -1))
+    text = f"from year {now:g} to " + ", ".join(f"{row.year:g}: {probability(row.pf)}" for row in picked)
+    annual = annual_pf_ahead(rows, now)
+    if not annual:
+        return text
+    worst = max(annual, key=annual.__getitem__)
+    return f"{text}\nworst single year after the last inspection: {probability(annual[worst])}, in year {worst:g}"
+
+
 def _by_year(result: Result) -> str:
+    if result.inspections:
+        return _years_ahead(result)
     rows = result.by_year
     picked = dict.fromkeys(rows[i] for i in (0, (len(rows) - 1) // 2, -1))
     worst = max((row for row in rows if row.annual_pf >= 0), key=lambda row: row.annual_pf, default=None)

@@ -8,7 +8,8 @@ import pytest
 from distributions import Lognormal
 from reliability import AnalysisError, InputError, analyze, calibrate, calibrate_to_sn, plan, sensitivity
 from reliability.analysis.timeline import Timeline
-from reliability.decisions.schedules import Costs, Histories, Planner
+from reliability.decisions.futures import Histories, cover_of_first_crack
+from reliability.decisions.schedules import Costs, Planner
 from reliability.methods.estimate import Effort
 from tests.models import assert_near, flaw, lognormal_format, weld
 
@@ -143,7 +144,8 @@ def test_the_cost_of_the_cheapest_plan_against_simulation():
 
 def test_the_search_finds_the_best_of_all_schedules():
     model = flaw(years=9, scf=1.5)
-    histories = Histories.of(model, 0, ["depth"], Timeline(model, Effort(1)).cover[0], np.random.default_rng(1), 5000)
+    cover = cover_of_first_crack(model, Timeline(model, Effort(1)).cover[0])
+    histories = Histories(model, 0, range(1, 9), ["depth"], cover, np.random.default_rng(1), 5000)
     planner, costs = Planner(histories, "ndt-good"), Costs(2, 5, 500, 0.04)
     every = [each for count in range(9) for each in itertools.combinations(range(1, 9), count)]
     best = min(planner.costs(each, costs)[0] for each in every)

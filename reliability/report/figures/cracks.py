@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from reliability.report.digits import probability
 from reliability.report.figures.canvas import BLUE, MOST_BARS, ORANGE, SKY, axes, legend, logarithmic, needs, rows
+from reliability.report.inspected import real_and_planned
 
 _TIME = "time in service (years)"
 
@@ -17,9 +18,19 @@ def _columns(result: Any, table: str, *keys: str) -> Any:
     return np.array([[row.get(key) for key in keys] for row in getattr(result, table)], dtype=float).T
 
 
-def _mark_inspections(result: Any, ax: Axes) -> None:
-    for position, row in enumerate(result.inspections):
-        ax.axvline(row["year"], color="0.6", linewidth=0.8, zorder=1, label=None if position else "inspections")
+def mark_inspections(result: Any, ax: Axes) -> None:
+    """A line at each inspection: solid for those that took place, and broken for those that are planned."""
+    real, planned = real_and_planned(result)
+    repair = getattr(result, "repair_by", None)
+    kinds = (
+        ("inspections", "-", "0.6", [row["year"] for row in real]),
+        ("planned repair", "-.", "black", [row["year"] for row in planned if row["year"] == repair]),
+        ("planned, if no find", "--", "0.6", [row["year"] for row in planned if row["year"] != repair]),
+    )
+    for label, style, colour, years in kinds:
+        for year in years:
+            ax.axvline(year, color=colour, linestyle=style, linewidth=0.8, zorder=1, label=label)
+            label = "_once_in_the_legend"
 
 
 def crack_size(result: Any, ax: Axes | None = None) -> Axes:
@@ -32,13 +43,13 @@ def crack_size(result: Any, ax: Axes | None = None) -> Axes:
     ax.plot(year, median, color=BLUE, label="median")
     if np.isfinite(length).any():
         ax.plot(year, length, "--", color=ORANGE, label="median length")
-    _mark_inspections(result, ax)
+    mark_inspections(result, ax)
     logarithmic(ax, "y")
     return legend(ax, 3)
 
 
 def annual_probability(result: Any, ax: Axes | None = None) -> Axes:
-    """The probability of failure in each year, through the inspections."""
+    """The probability of failure in each year, given survival to its start and the inspections before it."""
     needs(getattr(result, "by_year", ()) and (result.inspections or result.command == "plan"), "inspections")
     year, annual = np.array([(row.year, row.annual_pf) for row in result.by_year], dtype=float).T
     needs((annual > 0).any(), "a probability above zero")
@@ -46,7 +57,7 @@ def annual_probability(result: Any, ax: Axes | None = None) -> Axes:
     ax.plot(year, np.where(annual > 0, annual, np.nan), "o-", color=BLUE, markersize=3, label="in that year")
     if limit:
         ax.axhline(limit, color="black", linestyle=":", label=f"limit, {probability(limit)}")
-    _mark_inspections(result, ax)
+    mark_inspections(result, ax)
     top = 3 * max(np.nanmax(annual), limit or 0)
     ax.set(xlim=(0, None), ylim=(max(np.nanmin(annual[annual > 0]) / 2, 1e-4 * min(top, 3 * (limit or 1))), top))
     logarithmic(ax, "y")
@@ -70,7 +81,7 @@ def updated_inputs(result: Any, ax: Axes | None = None) -> Axes:
         fmt="o",
         color=BLUE,
         capsize=3,
-        label="after",
+        label="after the assumed outcomes" if real_and_planned(result)[1] else "after",
     )
     return legend(ax)
 

@@ -9,6 +9,8 @@ from scipy.special import ndtri
 
 from reliability.report.digits import percent, probability
 from reliability.report.figures.canvas import BLUE, MOST_BARS, ORANGE, axes, legend, logarithmic, needs, rows, styles
+from reliability.report.figures.cracks import mark_inspections
+from reliability.report.inspected import marked_years
 
 
 def _years(result: Any, ax: Axes | None, label: str, target_pf: float | None, scale: Any) -> Axes:
@@ -16,9 +18,11 @@ def _years(result: Any, ax: Axes | None, label: str, target_pf: float | None, sc
     needs(((table[:, 1] > 0) & (table[:, 1] < 1)).any(), "probabilities by year")
     ax = axes(ax, "time in service (years)", label)
     year, so_far, annual = table[:, 0], *np.where((table > 0) & (table < 1), table, np.nan)[:, 1:].T
+    # The cumulative probability starts again after each inspection, so its line is broken there.
+    restarts = np.flatnonzero(np.diff([row.since for row in marked_years(result)])) + 1
     ax.plot(
-        year,
-        scale(so_far),
+        np.insert(year, restarts, np.nan),
+        np.insert(scale(so_far), restarts, np.nan),
         "o-",
         color=BLUE,
         markersize=3,
@@ -28,16 +32,20 @@ def _years(result: Any, ax: Axes | None, label: str, target_pf: float | None, sc
     if target := target_pf or getattr(result, "target_pf", None):
         period = {"life": " for the life", "year": " for one year"}.get(getattr(result, "period", None) or "", "")
         ax.axhline(scale(target), color="black", linestyle=":", label=f"target{period}, {probability(target)}")
+    mark_inspections(result, ax)
     ax.set_xlim(left=0)
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     return legend(ax)
 
 
 def probability_by_year(result: Any, ax: Axes | None = None, *, target_pf: float | None = None) -> Axes:
-    """Probability of failure by year. That of one year is given survival until it began."""
+    """Probability of failure by year. The annual probability assumes survival to the start of that year."""
     ax = _years(result, ax, "probability of failure (–)", target_pf, np.asarray)
     logarithmic(ax, "y")
-    top = 2 * max(np.nanmax(line.get_ydata(), initial=0) for line in ax.lines)
+    inspections = ax.get_xaxis_transform()
+    top = 2 * max(
+        np.nanmax(line.get_ydata(), initial=0) for line in ax.lines if line.get_transform() is not inspections
+    )
     if ax.get_ylim()[0] < 1e-8 * top:
         ax.set_ylim(1e-8 * top, top)
     return ax

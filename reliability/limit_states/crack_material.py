@@ -151,7 +151,7 @@ class CrackMaterial(Spec):
         if self.residual_combination == "root-sum-square":
             yield (
                 "A root sum of squares of applied and residual K contradicts SSC-430 eq. 4.10, on the unsafe "
-                "side. Use it only to reproduce Tables 5.13 and 5.14."
+                "side. Use it only to reproduce Tables 5.13, 5.14, 5.16 and 5.18."
             )
         if self.fad == "level-2a" and self._property("tensile_strength") is None:
             yield f"tensile_strength is absent, so level-2a is cut off at Lr = {diagrams.Level2A().lr_max:g}."

@@ -20,6 +20,7 @@ from reliability.limit_states.base import Identity, Implied, LimitState, Normals
 from reliability.limit_states.fitted_curve import FittedCurve
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.kinds import CyclicLoad
+from reliability.limit_states.second_side import fatigue as second_side
 from reliability.limit_states.sn_curve import AnyCurve, resolve
 from reliability.loads.regime import Regime
 
@@ -246,10 +247,7 @@ class Fatigue(LimitState):
             yield "curve.log_c is random and log_c_std adds to it. If both are the scatter of the tests, keep one."
 
     def identities(self) -> Iterator[Identity]:
-        summed = self.years * damage_by_range(self.sn_curve, self.regimes(), self.stress_factor)[1].sum()
-        yield Identity("damage, Rec. 56 eq. 4.3 against eq. 4.1", float(self.damage()), float(summed), 1e-3)
-        if separate := self.load.separate_damage(self._reading()):
-            yield Identity(*separate, float(self.damage()), 1e-3)
+        return second_side.nominal(self)
 
     def exact_index(self) -> tuple[str, float] | None:
         """Wirsching's lognormal format: with one slope, ln(miner_sum / damage) is normal."""
@@ -266,7 +264,5 @@ class Fatigue(LimitState):
         if self._fitted or curve.m2 not in (None, curve.m):
             return None
         weights = np.array([slopes[key] for key in self.joint.names])
-        cycles = middle.years * sum(r.cycles_per_year * r.ranges.moment(curve.m) for r in middle.regimes())
-        strength = middle._log_capacity({}) + LN10 * curve.log_c
-        median_margin = strength - safe_log(cycles) - curve.m * np.log(middle.stress_factor)
+        median_margin = -np.log(second_side.used_life(middle, {}))
         return "lognormal-format index", float(median_margin / np.sqrt(weights @ self.joint.matrix @ weights))

@@ -12,12 +12,13 @@ from distributions.errors import Fault
 from distributions.spec import rule
 from reliability.fracture.assessment import Assessment
 from reliability.inputs.quantity import Number, number
-from reliability.limit_states.base import Implied, LimitState, Normals
+from reliability.limit_states.base import Identity, Implied, LimitState, Normals
 from reliability.limit_states.crack_geometry import CrackGeometry
 from reliability.limit_states.crack_material import CrackMaterial
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.constant import ConstantLoad
 from reliability.limit_states.loads.kinds import AnyLoad
+from reliability.limit_states.second_side import fracture as second_side
 from reliability.loads.regime import largest_peak, lifetime_exceedance
 
 
@@ -88,6 +89,9 @@ class Fracture(CrackMaterial, CrackGeometry, LimitState):
     def conditional_probability(self) -> Real:
         critical = self.assessment().critical_stress() / self.stress_factor
         return lifetime_exceedance(self.load.regimes(), critical, self.years)
+
+    def identities(self) -> Iterator[Identity]:
+        return second_side.nominal(self)
 
     def structural_keys(self) -> set[str]:
         return super().structural_keys() | self._curve_keys()

@@ -4,29 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.special import exprel
 
 from distributions import Lognormal
-from reliability.fracture import detection, growth
-from reliability.fracture.geometries import CentreCrack
+from reliability.fracture import detection
 from reliability.limit_states.base import Identity
+from reliability.limit_states.second_side import growth as second_side
 
 
 def identities(model: Any) -> Iterator[Identity]:
-    from scipy.integrate import simpson
-
-    if model.geometry == "surface-crack":
-        return
-    shape, law, start = model.shape(), model.law(), model.initial_size
-    end, ours = float(growth.end_of(shape, model.final_size)), np.ravel(model.path(start).life).item()
-    if model.geometry == "constant" and law.is_plain:
-        span = np.log(end / start)
-        closed = start * span * exprel((1 - law.m / 2) * span) / max(model.rate(shape.intensity(start)), 1e-100)
-        yield Identity("years to the final size, closed form", float(closed), ours, 1e-3)
-    elif ours < 1e6:
-        sizes, tips = np.geomspace(start, end, 4001), 1 + isinstance(shape, CentreCrack)
-        summed = simpson(1 / np.maximum(tips * model.rate(shape.intensity(sizes)), 1e-100), x=sizes)
-        yield Identity("years to the final size, by Simpson's rule", float(summed), ours, 1e-2)
+    return second_side.nominal(model)
 
 
 def exact_index(model: Any) -> tuple[str, float] | None:
@@ -42,7 +28,7 @@ def exact_index(model: Any) -> tuple[str, float] | None:
         if key not in powers or not isinstance(variable, Lognormal) or variable.lower or variable.upper:
             return None
         weights.append(powers[key] * variable.log_moments[1])
-    margin = np.log(middle.nominal()["life_years"] / middle.years)
+    margin = np.log(second_side.life(middle) / middle.years)
     return "lognormal-format index", float(margin / np.sqrt(weights @ model.joint.matrix @ weights))
 
 

@@ -20,6 +20,7 @@ from reliability.inputs.quantity import Number, median, number
 from reliability.limit_states.base import Identity, Implied, LimitState, Normals, safe_log
 from reliability.limit_states.loads.base import Reading
 from reliability.limit_states.loads.kinds import CyclicLoad
+from reliability.limit_states.second_side import munse as second_side
 from reliability.loads.regime import Regime, largest_range
 
 
@@ -146,15 +147,7 @@ class Munse(LimitState):
 
     def calibrated_identities(self, pf: float) -> Iterator[tuple[str, float, float]]:
         if not self.__dict__["unbound"].random_inputs and pf < 0.5:
-            at = self.nominal()
-            found = at["largest_stress_range"] / (at["mean_strength"] * at["random_load_factor"])
-            # Eq. 7.11 has Pf where -ln(1 - Pf) is exact.
-            closed = munse.reliability_factor(1 + math.log1p(-pf), self._omega, self.sn_curve.m)
-            yield f"reliability factor for pf {pf:.3g}, SSC-318 eq. 7.17 against calibration", float(closed), found
+            yield second_side.calibrated(self, pf)
 
     def identities(self) -> Iterator[Identity]:
-        # Eq. 7.11 takes -ln(1 - Pf) as Pf, so its factor belongs to the fractile 1 - exp(-Pf) of the life.
-        normal = ndtri(-math.expm1(self.reliability - 1))
-        from_life = math.exp((self._log_life(normal) - self._log_mean_life) / self.sn_curve.m)
-        factor = float(munse.reliability_factor(self.reliability, self._omega, self.sn_curve.m))
-        yield Identity("reliability factor, SSC-318 eq. 7.17", factor, from_life, 1e-6)
+        return second_side.nominal(self)

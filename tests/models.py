@@ -1,15 +1,14 @@
-"""Models that several tests share, with values from separate numerical integration."""
+"""Models that several tests share, with their probabilities from `tests.quadrature`."""
 
 from pathlib import Path
 
 from distributions import Lognormal, Normal
 from reliability import CrackGrowth, ExceedanceLoad, Fatigue, Fracture, WeibullLoad
+from tests.quadrature import EXCEEDANCES, MOMENTS, uncertain_deck_pf, weld_pf
 
 CASES = Path(__file__).parents[1] / "case_studies"
-WELD_PF = 3.91324e-4
-TWO_MODE_PF = 7.50019e-4
-MOMENTS = [439.5, 1069.5, 1659.5, 2174.5, 2619.5, 3014.5, 3374.5]
-EXCEEDANCES = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-16]
+WELD_PF = weld_pf()
+TWO_MODE_PF = uncertain_deck_pf()
 
 
 def weld(stress_range=90, **changes):

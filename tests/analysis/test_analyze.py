@@ -13,19 +13,20 @@ from scipy.special import ndtr
 from distributions import Correlation, Lognormal
 from reliability import ConstantLoad, Fatigue, Munse, WeibullLoad, analyze
 from reliability.limit_states import fracture
+from tests import quadrature
 from tests.models import TWO_MODE_PF, WELD_PF, assert_near, deck, lognormal_format, uncertain_deck, weld
 
 
 def test_weld():
     result = analyze(weld(), seed=1)
-    assert result.nominal["damage"] == pytest.approx(0.105904, rel=3e-3)
+    assert result.nominal["damage"] == pytest.approx(quadrature.weld_damage(), rel=3e-3)
     assert_near(result, WELD_PF)
-    assert result.estimates["form"].beta == pytest.approx(3.34711, rel=1e-3)
+    beta, shares = quadrature.weld_design_point()
+    assert result.estimates["form"].beta == pytest.approx(beta, rel=1e-3)
     second = result.estimates["sorm"]
     assert (second.breitung, second.hohenbichler, second.tvedt) == pytest.approx([WELD_PF] * 3, rel=0.03)
-    shares = {"stress_error": 0.604244, "log_c": 0.262062, "miner_sum": 0.10649, "weibull_shape": 0.0272047}
     assert dict(result.importance) == pytest.approx(shares, rel=0.01)
-    assert result.by_year[9].pf == pytest.approx(5.69443e-6, rel=0.03)
+    assert result.by_year[9].pf == pytest.approx(quadrature.weld_pf(years=10), rel=0.03)
     assert result.by_year[-1].pf == result.pf
     assert not result.warnings
 
@@ -33,7 +34,8 @@ def test_weld():
 def test_lognormal_format_by_year_and_design_point():
     result = analyze(lognormal_format(), seed=1)
     spread = math.sqrt(math.log(1.09) + 9 * math.log(1.0625) + (0.22 * math.log(10)) ** 2)
-    exact = ndtr(-2.40498 - np.log(20 / np.arange(1, 21)) / spread)
+    median_damage = 1e8 * 6 * (170 / math.log(1e8) * 0.9 / math.sqrt(1.0625)) ** 3 / 10**12.5
+    exact = ndtr(np.log(median_damage * math.sqrt(1.09) * np.arange(1, 21) / 20) / spread)
     np.testing.assert_allclose([row.pf for row in result.by_year], exact, rtol=1e-3)
     np.testing.assert_allclose(
         [row.annual_pf for row in result.by_year[1:]], np.diff(exact) / (1 - exact[:-1]), rtol=1e-3
@@ -41,7 +43,7 @@ def test_lognormal_format_by_year_and_design_point():
     point = result.estimates["form"].design_point
     damage = 1e8 * 6 * (point["stress_error"] * 170 / math.log(1e8)) ** 3 / 10 ** point["log_c"]
     assert damage == pytest.approx(point["miner_sum"], rel=1e-3)
-    assert [check.agrees for check in result.checks] == [True] * 3
+    assert [check.agrees for check in result.checks] == [True] * 4
 
 
 @settings(max_examples=15)
@@ -75,12 +77,13 @@ def test_mode_shares_match_the_critical_stresses():
 
 def test_eq_5_1_and_munse():
     result = analyze(deck(), seed=1)
-    assert_near(result, 1.27703e-3)
-    assert result.checks[0].expected == pytest.approx(1.27703e-3, rel=1e-3)
+    assert_near(result, quadrature.deck_pf())
+    (closed_form,) = (check for check in result.checks if "eq. 5.1" in check.name)
+    assert closed_form.expected == pytest.approx(quadrature.deck_pf(), rel=1e-3)
     load = WeibullLoad(stress_range="40 ksi", exceedance=1e-8, weibull_shape=1, cycles_per_year=5e6)
     result = analyze(Munse(load=load, detail="7(B)", years=20), seed=1)
-    assert_near(result, 0.0952662)
-    assert [check.agrees for check in result.checks] == [True, True]
+    assert_near(result, quadrature.bracket_pf())
+    assert [check.agrees for check in result.checks] == [True] * 3
 
 
 def test_a_fault_in_the_limit_state_fails_its_check(monkeypatch):
@@ -88,7 +91,7 @@ def test_a_fault_in_the_limit_state_fails_its_check(monkeypatch):
     monkeypatch.setattr(fracture, "largest_peak", lambda regimes, hazard: 1.02 * original(regimes, hazard))
     for model in (deck(), uncertain_deck()):
         result = analyze(model, seed=1)
-        assert not result.checks[0].agrees
+        assert [check.agrees for check in result.checks if "eq. 5.1" in check.name] == [False]
         assert result.warnings[0].startswith("A check disagrees")
 
 

@@ -11,6 +11,7 @@ from scipy import optimize, stats
 
 from distributions import Lognormal, Normal
 from reliability import AnalysisError, Expression, InputError, Munse, WeibullLoad, calibrate, calibrate_code, load_study
+from tests import quadrature
 from tests.models import deck, lognormal_format, weld
 from tests.tno import STANDARD, TNO
 
@@ -26,8 +27,9 @@ def index(stress_range=170, years=20):
 
 def test_the_weld_against_quadrature():
     found = calibrate(weld(), "stress_range", target_pf=1e-4, seed=1)
-    assert found.value == pytest.approx(82.1266, rel=0.001)
-    assert found.design_fatigue_factor == pytest.approx(13.9094, rel=0.005)
+    exact = quadrature.weld_range_for(1e-4)
+    assert found.value == pytest.approx(exact, rel=0.001)
+    assert found.design_fatigue_factor == pytest.approx(1 / quadrature.weld_damage(exact), rel=0.005)
     assert found.confirmed_pf == found.pf == pytest.approx(1e-4, rel=0.03)
     assert found.period == "life"
 
@@ -161,7 +163,7 @@ def test_a_value_by_form_is_shown_beside_sampling():
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_a_target_just_below_the_floor_that_collapse_sets(seed):
-    """By quadrature, collapse alone has a probability of 1.013e-3 here."""
+    assert 1e-3 < quadrature.deck_collapse_pf() < 1.02e-3
     with pytest.raises(InputError, match="cannot be reached"):
         calibrate(
             load_study(Path(__file__).parents[2] / "case_studies/deck_toughness/study.toml"),

@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
+from scipy.special import ndtr
 
 from distributions import Lognormal, Normal
 from reliability import InputError, analyze
 from reliability.fracture.surface import newman_raju, weld_toe_factors
+from tests import quadrature
 from tests.models import assert_near, deck, flaw
 
 SCALE = 120 / np.log(1e4)
@@ -128,7 +130,7 @@ def test_fracture_on_the_way_sums_the_hazard_of_each_size():
 
 def test_pf_by_year_against_quadrature():
     result = analyze(flaw(), seed=1)
-    assert_near(result, 0.04384)
+    assert_near(result, quadrature.flaw_pf())
     assert result.by_year[-1].pf == result.pf
     assert result.by_year[4].pf == pytest.approx(analyze(flaw(years=5), seed=1).pf, rel=0.15)
     assert result.crack_size[0]["median"] == pytest.approx(0.12, rel=0.04)
@@ -138,7 +140,7 @@ def test_a_sample_that_starts_past_the_end_has_failed():
     result = analyze(
         flaw(initial_size=Normal(mean=17, std=1, lower=1), paris_c=1e-20, threshold=0), seed=1, target_cov=0.03
     )
-    assert_near(result, 1.3499e-3)
+    assert_near(result, ndtr(-3))
 
 
 def test_units_of_the_constant():

@@ -11,7 +11,8 @@ from reliability.analysis.problems import problem_of
 from reliability.fracture.assessment import Assessment
 from reliability.fracture.diagrams import Simplified2B
 from reliability.fracture.geometries import CentreCrack
-from tests.models import EXCEEDANCES, MOMENTS, assert_near, deck, lognormal_format, uncertain_deck, weld
+from tests.models import assert_near, deck, lognormal_format, uncertain_deck, weld
+from tests.quadrature import EXCEEDANCES, MOMENTS, rec_56_damage
 
 SEA = WeibullLoad(stress_range="40 ksi", exceedance=1e-8, weibull_shape=1, cycles_per_year=5e6)
 
@@ -21,10 +22,11 @@ def nominal(model):
 
 
 def test_ship_type_gives_table_iii_shares():
-    """0.301368 is Rec. 56 eq. 4.3 worked separately for equal shares."""
+    shape = 1.1 - 0.35 * (280 - 100) / 300
+    exact = sum(0.5 * rec_56_damage(stress, shape, 20, 280, "hse-new/F2") for stress in (95, 70))
     conditions = [{"name": "Loaded", "stress_range": 95}, {"name": "ballast", "stress_range": 70}]
     load = WeibullLoad(exceedance=1e-4, ship_length=280, ship_type="tanker", conditions=conditions)
-    assert nominal(Fatigue(load=load, curve="HSE-new/f2", years=20))["damage"] == pytest.approx(0.301368, rel=3e-3)
+    assert nominal(Fatigue(load=load, curve="HSE-new/f2", years=20))["damage"] == pytest.approx(exact, rel=3e-3)
     assert [share for _, share, _ in load.replace(ship_type="bulk-carrier").cases()] == pytest.approx([0.6, 0.4])
 
 

@@ -43,7 +43,7 @@ def test_lognormal_format_by_year_and_design_point():
     point = result.estimates["form"].design_point
     damage = 1e8 * 6 * (point["stress_error"] * 170 / math.log(1e8)) ** 3 / 10 ** point["log_c"]
     assert damage == pytest.approx(point["miner_sum"], rel=1e-3)
-    assert [check.agrees for check in result.checks] == [True] * 4
+    assert [check.agrees for check in result.checks] == [True] * 5
 
 
 @settings(max_examples=15)

@@ -59,6 +59,13 @@ def spectral(response, factor, speed=0, depth=None, **more):
     return SpectralLoad(components=[component(response, factor, speed, depth=depth, symmetry="symmetric")], **more)
 
 
+def side_pressure(height, girder, **more):
+    pressure = component(hump, 1, symmetry="symmetric", gives="pressure", above_waterline=height)
+    pressure["file"] = pressure["file"].rename(columns={"real": "real (kPa/m)", "imaginary": "imaginary (kPa/m)"})
+    components = [pressure, component(two_humps, girder, symmetry="symmetric")]
+    return SpectralLoad(components=components, stiffener=BEAM, scatter="rec34-rev2", **more)
+
+
 MEAN = keys(mean_stress=st.floats(-30, 90))
 CONDITIONS = [{"name": "loaded", "fraction": 0.7}, {"name": "ballast", "fraction": 0.3, "mean_stress": 20}]
 SOME_CONDITIONS = keys({"conditions": st.just(CONDITIONS)})
@@ -103,7 +110,16 @@ spectral_loads = joined(
     MEAN,
     SOME_CONDITIONS,
 )
-LOADS = {"weibull": weibull_loads, "exceedance": exceedance_loads, "record": record_loads, "spectral": spectral_loads}
+wet_loads = joined(
+    side_pressure, keys(height=st.floats(-4, 4), girder=st.floats(-2, 2)), keys({"correction": st.just("dirlik")}), MEAN
+)
+LOADS = {
+    "weibull": weibull_loads,
+    "exceedance": exceedance_loads,
+    "record": record_loads,
+    "spectral": spectral_loads,
+    "wet zone": wet_loads,
+}
 constant_loads = joined(
     ConstantLoad, keys(stress=st.floats(0, 400)) | keys(stress=20, pressure=between(10, 200), stiffener=TEE)
 )

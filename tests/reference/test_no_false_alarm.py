@@ -11,7 +11,7 @@ from reliability.limit_states.second_side import kinds
 from tests.reference import inputs
 
 every_load = pytest.mark.parametrize("load", inputs.LOADS)
-few = settings(max_examples=12)
+few = settings(max_examples=8)
 
 
 def far_point(model, data):

@@ -28,8 +28,8 @@ def _named_curve(model: "Fatigue") -> Curve:
     return Curve(named.m, named.log_c, named.m2, named.knee_cycles)
 
 
-def _damage(model: "Fatigue", curve: Curve) -> float:
-    factor = model.stress_error * model.scf
+def _damage(model: "Fatigue", curve: Curve, stress_error: float) -> float:
+    factor = stress_error * model.scf
     if model.thickness is not None:
         reference = model._thickness_rule("reference_thickness")
         factor *= thickness_factor(model.thickness, reference, model._thickness_rule("thickness_exponent"))
@@ -67,13 +67,16 @@ def _true_curve(model: "Fatigue", normals: Normals) -> Curve:
 
 def used_life(model: "Fatigue", normals: Normals) -> float:
     """The true damage over miner_sum, which is 1 on the limit state."""
-    return _damage(model, _true_curve(model, normals)) / float(model.miner_sum)
+    return _damage(model, _true_curve(model, normals), model.stress_error) / float(model.miner_sum)
 
 
 def nominal(model: "Fatigue") -> Iterator[Identity]:
+    answer, curve = model.nominal(), _named_curve(model)
     name = check_name("damage, bin by bin", "the load and the S-N formulas", model.load)
-    computed = max(model.nominal()["damage"], _NO_DAMAGE)
-    yield Identity(name, _damage(model, _named_curve(model)), computed, _TOLERANCE)
+    yield Identity(name, _damage(model, curve, model.stress_error), max(answer["damage"], _NO_DAMAGE), _TOLERANCE)
+    if "calculated_damage" in answer:
+        name = check_name("calculated damage", "the same, without stress_error", model.load)
+        yield Identity(name, _damage(model, curve, 1.0), max(answer["calculated_damage"], _NO_DAMAGE), _TOLERANCE)
     yield from one_sea_state(model.load)
 
 

@@ -1,5 +1,6 @@
 """A declared load as the histograms and peaks of the second side."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,15 @@ from reliability.limit_states.loads.record import RecordLoad
 from reliability.limit_states.loads.spectral import SpectralLoad
 from reliability.limit_states.loads.spectral_notes import stress_factors
 from reliability.limit_states.loads.weibull import WeibullLoad
+from reliability.loads import wet_zone
 from reliability.reference import cycles, sea, ship
 from reliability.reference.cycles import SECONDS_IN_A_YEAR, Histogram, Peaks
 from reliability.reference.search import Array
 
 # The second side takes these from the model, so its checks say that they leave them out.
 _TAKEN_AS_GIVEN = {"record": "the rainflow count", "spectral": "the spectral moments"}
+# Clipping the cycles of every sea state is slow, and the checks of one run ask for the same several times.
+_wet_range_moments = functools.lru_cache(maxsize=16)(wet_zone.range_moments)
 
 
 class _Weibull(NamedTuple):
@@ -81,15 +85,23 @@ def _record_factors(load: RecordLoad, share: float) -> tuple[float, float]:
     return scale, share * given_or(load.at_sea, 1.0) * SECONDS_IN_A_YEAR / load._record().seconds
 
 
-def _sea_states(load: SpectralLoad, share: float) -> sea.SeaStates:
-    cells = load.cells()
-    m0, m1, m2, m4 = cells.combined(stress_factors(load))
+def _sea_states(load: SpectralLoad, share: float, slope: float | None) -> sea.SeaStates:
+    """As they do damage on a `slope`; or without one, as they make peaks."""
+    cells, factors, wet_point = load.cells(), stress_factors(load), load.wet_point()
     seconds = share * given_or(load.at_sea, 1.0) * SECONDS_IN_A_YEAR * cells.probability
+    if wet_point is None:
+        moments = cells.combined(factors)
+    elif slope is None:
+        moments = wet_zone.peak_moments(cells, factors, wet_point)
+    else:
+        moments, share_of_cycles = _wet_range_moments(cells, tuple(factors), wet_point, slope)
+        seconds = seconds * share_of_cycles
+    m0, m1, m2, m4 = moments
     return sea.SeaStates(m0, m1, m2, m4, seconds).with_stress()
 
 
 def _spectral_cycles(load: SpectralLoad, share: float, slope: float) -> list[Histogram]:
-    states = _sea_states(load, share)
+    states = _sea_states(load, share, slope)
     if load.weibull_shape is not None:
         return sea.hughes_franklin(states, load.weibull_shape, given_or(load.weibull_cycles, 1e8))
     if load.correction == "wirsching-light":
@@ -129,7 +141,7 @@ def _peaks(load: Load, share: float) -> Peaks:
             per_year = repeats * count.counts.sum()
             return cycles.weibull_peaks(tail_scale, count.tail.shape, per_year, given_or(load.mean_stress, 0.0))
         case SpectralLoad():
-            return sea.rayleigh_peaks(_sea_states(load, share), given_or(load.mean_stress, 0.0))
+            return sea.rayleigh_peaks(_sea_states(load, share, None), given_or(load.mean_stress, 0.0))
     raise NotImplementedError(f"a {load.kind} load has no peaks for the second side of the checks")
 
 

@@ -127,7 +127,7 @@ class Joint:
     def _own_gradient(self, gradient: Array) -> Array:
         if self._factor is None:
             return gradient
-        return np.linalg.solve(self._factor.T, gradient)
+        return np.linalg.solve(self._factor.T, gradient).astype(float)
 
     def variance_terms(self, u: Array) -> Array:
         """The squared length of `u`, split among the variables in a way that does not depend on their order.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from distributions import Distribution
 from distributions.errors import Fault, InputError, choose
 from distributions.spec import Spec
-from reliability.inputs.slots import Slot, node_at, substitute
+from reliability.inputs.slots import Path, Slot, node_at, substitute
 from reliability.limit_states.base import LimitState
 
 # Parameters that say the same thing in another way. Setting one drops the other.
@@ -66,7 +66,7 @@ class Knob:
 
     def for_sensitivity(self) -> "Knob":
         """The same key, in a model that states whatever a sweep or a derivative of it must not move."""
-        held = {}
+        held: dict[Path, float] = {}
         for *owner_path, key in self._slot.paths:
             owner = node_at(self.model, tuple(owner_path))
             if isinstance(owner, Spec):

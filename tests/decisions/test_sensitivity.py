@@ -60,7 +60,8 @@ def test_correlated_inputs(order):
     tie = Correlation(between=("a", "b"), value=0.5)
     model = Expression(g="9 - 2*a - b - c", variables=dict.fromkeys(order, STANDARD), correlations=[tie])
     found = sensitivity(model, seed=1)
-    assert dict(found.importance) == pytest.approx({"a": 4 / 6, "b": 1 / 6, "c": 1 / 6}, abs=1e-3)
+    # The variance is 4 + 1 + 1, and a covariance term of 2 that a and b share equally.
+    assert dict(found.importance) == pytest.approx({"a": 5 / 8, "b": 2 / 8, "c": 1 / 8}, abs=1e-3)
     group = next(row for row in found.sobol if len(row["inputs"]) == 2)
     assert group["total"] == pytest.approx(7 / 8, abs=0.02)
 

@@ -65,7 +65,8 @@ class Family:
         if year is None:
             return None
         lives = np.broadcast_to(self.fixed.get("years", self.model.period() or 0.0), len(self.rows))
-        return np.minimum(lives, year)
+        shortened: Array = np.minimum(lives, year)
+        return shortened
 
     def margins(self, u: Array, rows: Any, years: Array | None = None) -> Array:
         """With `years`, each row ends at its own entry of it."""

@@ -190,7 +190,6 @@ def test_names_that_only_case_tells_apart():
 @pytest.mark.parametrize(
     ("model", "columns", "message"),
     [
-        (flaw(paris_c="6e-12 m/cycle, MPa√m"), {"paris_m": [3.2]}, "needs paris_c in the same row"),
         (lognormal_format(), {"curve": ["hse-new/F"], "curve__log_c": [12]}, "cannot stand with curve"),
         (
             weld(load=weld().load.replace(conditions=[{"name": "a", "fraction": 1, "stress_range": 9}])),

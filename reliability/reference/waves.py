@@ -21,7 +21,12 @@ _FREQUENCIES = 2000
 
 def ochi(shape: float = 1.0) -> Shape:
     """Ochi's spectrum. A `shape` of 1 gives Pierson and Moskowitz's."""
-    return lambda x: np.exp(-(4 * shape + 1) * (np.log(x) + x**-4 / 4))
+
+    def density(x: Array) -> Array:
+        values: Array = np.exp(-(4 * shape + 1) * (np.log(x) + x**-4 / 4))
+        return values
+
+    return density
 
 
 def jonswap(gamma: float) -> Shape:

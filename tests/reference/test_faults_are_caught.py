@@ -146,7 +146,7 @@ FAULTS = [
     ("limit_states.loads.weibull:WeibullLoad._regime", MORE_CYCLES, "weld; munse; deck, weibull; flaw"),
     ("limit_states.loads.exceedance:ExceedanceLoad._regime", MORE_CYCLES, "weld, table; deck"),
     ("limit_states.loads.record:RecordLoad._counted_regime", MORE_CYCLES, "weld, record; flaw, record"),
-    ("limit_states.loads.spectral:SpectralLoad._regime", MORE_CYCLES, "weld, sea; deck, sea"),
+    ("limit_states.loads.spectral:SpectralLoad._regime_by", MORE_CYCLES, "weld, sea; deck, sea"),
     ("limit_states.loads.constant:ConstantLoad.steady_peak", times(1.01), "deck, constant"),
     ("fracture.assessment:fracture_toughness", times(1.05), "deck; uncertain deck; deck, constant; parallel"),
     ("fracture.assessment:fracture_toughness", times(1.5), "flaw that breaks"),

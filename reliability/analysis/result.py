@@ -58,7 +58,7 @@ class UpdatedYear(Year):
         updated.condition = {"since": since, "given": given}
         return updated
 
-    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+    def _asdict(self) -> dict[str, Any]:
         return {**super()._asdict(), **self.condition}
 
 

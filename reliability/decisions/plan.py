@@ -171,6 +171,8 @@ def _cautions(remaining: Estimate | None, over: Mapping[float, float], limit: fl
             f"A fresh run gives {pf:.3g} in year {year:g}, for a limit of {limit:.3g}: "
             "inspect a year sooner to be sure."
         )
+    if remaining and not remaining.pf:
+        yield "No sampled history fails under this plan. remaining_pf is given as 0, but it may only be very small."
     if remaining and (remaining.cov or 0.0) > _ROUGH_COV:
         yield "remaining_pf rests on few effective samples, so it is only rough. Mind its interval."
 

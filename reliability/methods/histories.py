@@ -1,7 +1,7 @@
 """Weighted histories: the probability of failing in a window of time, given what was seen before it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,7 +51,7 @@ class Cover:
         roots = np.tile(np.eye(size), (len(self.weights), 1, 1))
         rows, columns = np.ix_(places, places)
         roots[:, rows, columns] = self.factors
-        return Cover(self.weights, means, np.linalg.cholesky(roots @ roots.transpose(0, 2, 1)))
+        return Cover(self.weights, means, np.asarray(np.linalg.cholesky(roots @ roots.transpose(0, 2, 1)), float))
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
         """Points, and ln of the standard normal density over the mixture's."""
@@ -116,7 +116,7 @@ def _tempered(sample: Sample, window: Window, least: float) -> tuple[Array, bool
     if not np.isfinite(logs).any() or effective(_normalised(logs)) < 2 * least:
         logs = sample.logs[0]
 
-    def highest(powers: Array) -> float | None:
+    def highest(powers: Iterable[float]) -> float | None:
         return next((power for power in powers if effective(_normalised(logs + power * score)) >= least), None)
 
     power = highest(_POWER_STEP ** np.arange(40))

@@ -10,10 +10,11 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 from scipy.stats import norm
 
-from reliability import InputError, analyze, calibrate
+from reliability import InputError, analyze
 from reliability.analysis.conditions import annual_pf_ahead
 from reliability.analysis.result import Year
 from reliability.analysis.timeline import Timeline
+from reliability.decisions.gauge import Gauge
 from reliability.methods import updating
 from reliability.methods.estimate import Effort
 from reliability.report import figures
@@ -112,8 +113,8 @@ def test_the_part_of_a_year_before_an_inspection_is_past():
 def test_calibration_is_to_the_worst_year_still_to_come():
     target = exact_pf(24, 25, [20, 22], scf=1.1)
     assert exact_pf(19, 20, [], scf=1.1) > 2 * target
-    found = calibrate(flaw(inspections=[seen(20), seen(22)]), "scf", target_pf=target, period="year", seed=1)
-    assert found.value == pytest.approx(1.1, rel=0.015)
+    model = flaw(inspections=[seen(20), seen(22)], scf=1.1)
+    assert Gauge(Effort(1), "year").pf(model) == pytest.approx(target, rel=0.08)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

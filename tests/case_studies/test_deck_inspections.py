@@ -1,16 +1,24 @@
+import pytest
+
 from reliability import load_study, plan
 from tests.models import CASES
 
+COUNTS = {"five": 5, "ten": 10}
+
 
 def test_the_page_is_current():
-    study = load_study(CASES / "deck_inspections" / "study.toml")
-    rows = {(row["pod"], row["kind"]): row for row in plan(study, target_pf=1e-3, seed=1, target_cov=0.03).schedules}
-    for pod, count, fixed in (
-        ("ndt-good", 3, True),
-        ("ndt-normal", 3, True),
-        ("ndt-bad", 5, False),
-        ("visual", 10, False),
-    ):
-        assert rows[pod, "latest"]["years"][0] == 7
-        assert abs(len(rows[pod, "latest"]["years"]) - count) <= 1
-        assert rows[pod, "every 5 years"]["meets_limit"] == fixed
+    folder = CASES / "deck_inspections"
+    result = plan(load_study(folder / "study.toml"), target_pf=1e-3, seed=1, target_cov=0.03)
+    rows = {(row["pod"], row["kind"]): row for row in result.schedules}
+    page = (folder / "README.md").read_text(encoding="utf-8")
+    table = [line.strip("| ").split(" | ") for line in page.splitlines() if line.startswith("| `")]
+    assert len(table) == 4
+    for method, years, latest_pf, verdict, survey_pf in table:
+        latest, survey = (rows[method.strip("`"), kind] for kind in ("latest", "every 5 years"))
+        words = years.split(", ")
+        assert latest["years"][0] == 7
+        assert abs(len(latest["years"]) - COUNTS.get(words[0], len(words))) <= 1
+        assert survey["meets_limit"] == (verdict == "meets the limit")
+        # The page gives two digits, and a row's sampling error is about 3 %.
+        assert latest["remaining_pf"] == pytest.approx(float(latest_pf), rel=0.12)
+        assert survey["remaining_pf"] == pytest.approx(float(survey_pf), rel=0.12)

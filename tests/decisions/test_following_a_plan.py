@@ -102,6 +102,15 @@ def test_a_rare_failure_of_the_new_flaw_against_a_closed_form():
     assert found.pf == pytest.approx(exact, rel=0.1)
 
 
+def test_a_new_flaw_that_can_fracture_meets_peaks_of_its_own():
+    """After a repair now and no inspection, `remaining_pf` is what the separate run of the repaired model gives."""
+    brittle = {"ctod": Lognormal(median=0.01, cov=0.5), "yield_strength": 315}
+    model = flaw(years=8, inspections=[seen(5, True, size=2, size_error=0.5)], **brittle)
+    found = plan(model, target_pf=2e-3, pod=POD, seed=1, target_cov=0.05, method="importance")
+    assert found.schedule == (5,)
+    assert found.remaining_pf == pytest.approx(found.pf, rel=0.2)
+
+
 def test_a_known_crack_is_repaired_in_time_and_never_missed(cracked):
     fleet = Fleet(3_000_000)
     fleet.inspect(**MEASURED)

@@ -34,7 +34,8 @@ def jonswap(gamma: float) -> Shape:
 
     def density(x: Array) -> Array:
         width = np.where(x <= 1, 0.07, 0.09)
-        return ochi()(x) * gamma ** np.exp(-((x - 1) ** 2) / (2 * width**2))
+        raised: Array = gamma ** np.exp(-((x - 1) ** 2) / (2 * width**2))
+        return raised * ochi()(x)
 
     return density
 

@@ -34,6 +34,7 @@ nav:
       - api.md
       - conventions.md
       - catalogues.md
+      - upgrading.md
   - Theory:
       - methods.md
       - theory/fatigue.md

@@ -143,7 +143,7 @@ def _in_time(
         fields["given"] = condition(timeline.seen)
     elif best.method in APPROXIMATIONS or not model.period():
         return fields, tuple
-    followed = timeline or Timeline(model, replace(effort, samples=60_000))
+    followed = timeline or Timeline(model, replace(effort, samples=None, target_cov=max(effort.target_cov, 0.01)))
     return fields | {"by_year": lambda: followed.by_year(best)}, followed.cautions
 
 

@@ -20,7 +20,7 @@ _SEA_VALUES = ("equivalent_weibull", "rec56")
 
 
 class Check(NamedTuple):
-    """A closed form (`expected`) beside a separate calculation (`computed`)."""
+    """A closed form or a separate calculation (`expected`), beside the run's own value (`computed`)."""
 
     name: str
     expected: float

@@ -94,7 +94,9 @@ class Timeline:
     def run(self) -> updating.Run:
         windows = [self.last, *self.epochs, *(w for end in self.ends for w in (self._so_far(end), *self._pieces(end)))]
         name, (cover, spent) = "monte-carlo" if self.method == "monte-carlo" else "importance", self.cover
-        return updating.weighted(self.history, list(dict.fromkeys(windows)), cover, self.effort.branch(1), name, spent)
+        years = [self._pieces(end)[-1] for end in self.ends if end > self.last.start]
+        effort = self.effort.branch(1)
+        return updating.weighted(self.history, list(dict.fromkeys(windows)), cover, effort, name, spent, years)
 
     def verdict(self) -> Verdict:
         return updating.judged(self.history, self.last, self.run, self.method, self.effort.branch(2))
@@ -187,7 +189,8 @@ class UpdatedAnatomy(Anatomy):
         )
         if not 0 < self.pf < 1 or not failed.any():
             return {}
-        shares = (z @ (failed - alive)) ** 2 / ((z - (z @ alive)[:, None]) ** 2 @ alive)
+        variances = (z - (z @ alive)[:, None]) ** 2 @ alive
+        shares = self.model.joint.variance_terms(sample.u @ (failed - alive)) / variances
         return dict(
             sorted(zip(self.model.joint.names, (shares / shares.sum()).tolist(), strict=True), key=lambda x: -x[1])
         )

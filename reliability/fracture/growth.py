@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from distributions.arrays import Array, Real
-from reliability.fracture.geometries import CentreCrack, Geometry, TabulatedFactor
+from reliability.fracture.geometries import CentreCrack, Geometry, Longitudinal, TabulatedFactor
 from reliability.fracture.surface import SurfaceCrack
 from reliability.numerics.cumulative import Cumulative, value_at
 
@@ -91,6 +91,10 @@ def _log(value: Real) -> Real:
 def straight_stage(geometry: Geometry, rate: Rate, initial: Real, final: Real, count: int) -> Stage:
     """A crack of one dimension. A centre crack's size is from tip to tip, and both tips advance."""
     logs, tips = _grid(initial, end_of(geometry, final), count), 1 + isinstance(geometry, CentreCrack)
+    if isinstance(geometry, Longitudinal):
+        # K falls towards zero at the end of the web, so the last millimetres can take most of the life.
+        near_the_end = np.log(geometry.largest_crack * (1 - np.geomspace(0.5, 1 - _REACH, 30)[:, None]))
+        logs = np.sort(np.vstack([logs, near_the_end.clip(logs[0], logs[-1])]), axis=0)
     if isinstance(geometry, TabulatedFactor):
         corners = np.log(geometry.size)
         between = np.interp(

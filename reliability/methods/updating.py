@@ -15,6 +15,10 @@ LEAST_EFFECTIVE = 50
 _BLOCK, _FIRST, _MOST = 20_000, 60_000, 3_000_000
 # The precision that a cross-check aims at, and the evaluations that it may spend.
 _CHECK_COV, _MOST_FOR_A_CHECK = 0.07, 1_200_000
+# A single year may have this many times the target CoV. Two runs then agree within 10 % in every year.
+_YEAR_TOLERANCE = 2.0
+# No more samples than this are drawn for the sake of single years, since a very unlikely year could take any number.
+_MOST_FOR_YEARS = 300_000
 
 
 @dataclass(frozen=True)
@@ -27,10 +31,23 @@ class Run:
     cover: Cover
 
 
+def _years_are_known(ledger: Ledger, years: Sequence[Window], target_cov: float) -> bool:
+    if ledger.count >= _MOST_FOR_YEARS:
+        return True
+    estimates = [ledger.estimate(year) for year in years]
+    return all((year.cov or 0.0) <= _YEAR_TOLERANCE * target_cov for year in estimates if year.pf > 0)
+
+
 def weighted(
-    history: History, windows: Sequence[Window], cover: Cover, effort: Effort, method: str, spent: int = 0
+    history: History,
+    windows: Sequence[Window],
+    cover: Cover,
+    effort: Effort,
+    method: str,
+    spent: int = 0,
+    years: Sequence[Window] = (),
 ) -> Run:
-    """Samples until the first of the `windows` is known well enough."""
+    """Samples until the first of the `windows` is known well enough, and so are those among them that are `years`."""
     ledger, kept, estimate = Ledger(windows), [], None
     most = effort.samples or max((effort.max_evaluations or _MOST) - spent, 100)
     while ledger.count < most:
@@ -45,6 +62,7 @@ def weighted(
         is_done = (cov <= effort.target_cov and ledger.effective(windows[0]) >= 4 * LEAST_EFFECTIVE) or (
             not estimate.pf and spent
         )
+        is_done = is_done and _years_are_known(ledger, years, effort.target_cov)
         if not effort.samples and ledger.count >= min(_FIRST, 1000 * len(windows)) and is_done:
             break
     assert estimate is not None

@@ -7,13 +7,17 @@ from typing import Any
 from reliability.report.cracks import match_parts, plan_parts
 from reliability.report.digits import amount, percent, probability, supported_digits
 from reliability.report.fits import fit_parts
-from reliability.report.tables import Grid
+from reliability.report.inspected import given_phrase
+from reliability.report.tables import Grid, period_phrase
 from reliability.report.vessels import vessel_parts
 
 
 def period_words(result: Any) -> str:
+    inspected = bool(getattr(result, "inspections", ()))
     if result.period == "year":
-        return "in the worst year"
+        return "in the worst year after the last inspection" if inspected else "in the worst year"
+    if inspected:
+        return f"{period_phrase(result)}{given_phrase(result)}".strip()
     years = result._fields.get("years")
     return f"over the life of {amount(years, 'year')}" if years else "over the life"
 

@@ -11,7 +11,7 @@ _WORST = 50
 # By command: the field to rank by, whether its largest is the worst, and the fields to show.
 _SHOWN = {
     "calibrate": ("value", False, ("value", "design_fatigue_factor")),
-    "plan": ("next_inspection", False, ("next_inspection", "schedule", "pod")),
+    "plan": ("next_inspection", False, ("remaining_pf", "repair_by", "next_inspection", "schedule", "pod")),
     "size": ("weight", True, ("weight", "section_modulus")),
 }
 
@@ -60,6 +60,8 @@ def _sentences(result: Any) -> Iterator[str]:
         return
     pf, interval = estimate_text(result.pf, result.interval)
     yield f"pf{period} of any of {count} = {pf} ({f'95 %: {interval}' if interval else 'no interval'})"
+    if any(row.get("given") for row in result.details):
+        yield "The pf of an inspected detail counts from its last inspection, given the outcomes and survival until then."
     yield f"Common inputs: {', '.join(result.common) or 'none'}."
     low, high = (probability(result.bounds[key], 3) for key in ("fully_dependent", "independent"))
     yield f"Fully dependent details would give {low}, and independent ones {high}."
@@ -106,6 +108,9 @@ def vessel_parts(result: Any) -> Iterator[str | Grid]:
         for row in order[:_WORST]
     ]
     filled = [i for i in range(len(header)) if any(row[i] for row in rows)]
+    if "remaining_pf" in own:
+        # A plan's own pf covers only the years after its last inspection, so it would mislead here.
+        filled = [i for i in filled if header[i] not in ("pf", "β")]
     title = "Details, the worst first" + f" ({_WORST} of {len(order):,}; --out has them all)" * (len(order) > _WORST)
     yield Grid(title, [header[i] for i in filled], [[row[i] for i in filled] for row in rows], 10, len(order))
     rows = [[label(row), row["reason"]] for row in result.details if not row.get("solved", True)]

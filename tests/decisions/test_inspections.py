@@ -11,6 +11,7 @@ from reliability.analysis.timeline import Timeline
 from reliability.decisions.futures import Histories, cover_of_first_crack
 from reliability.decisions.schedules import Costs, Planner
 from reliability.methods.estimate import Effort
+from tests import quadrature
 from tests.models import assert_near, flaw, lognormal_format, weld
 
 POD = {"x0": 0.45, "b": 0.9}
@@ -62,7 +63,10 @@ def seen(year, found=False, **more):
 
 @pytest.mark.parametrize("method", ["auto", "importance", "monte-carlo", "subset"])
 def test_nothing_found_against_quadrature(method):
-    assert_near(analyze(flaw(inspections=[seen(10)]), seed=1, method=method, target_cov=0.03), 0.0239558)
+    assert_near(
+        analyze(flaw(inspections=[seen(10)]), seed=1, method=method, target_cov=0.03),
+        quadrature.flaw_pf(nothing_found_in=10),
+    )
 
 
 @pytest.mark.parametrize(
@@ -166,7 +170,9 @@ def test_a_match_to_an_sn_model_with_the_same_scatter_is_exact():
 
 def test_decisions_weigh_the_inspections():
     model = flaw(inspections=[seen(10)])
-    assert calibrate(model.replace(scf=1.2), "scf", target_pf=0.0239558, seed=1).value == pytest.approx(1, rel=5e-3)
+    assert calibrate(
+        model.replace(scf=1.2), "scf", target_pf=quadrature.flaw_pf(nothing_found_in=10), seed=1
+    ).value == pytest.approx(1, rel=5e-3)
     rows = {row["key"]: row["pf_elasticity"] for row in sensitivity(model, seed=1, target_cov=0.03).derivatives}
     assert rows["scf"] == pytest.approx(3 * rows["paris_c.median"], rel=0.1)
     assert rows["inspections.1.pod.x0"] > 0

@@ -185,3 +185,13 @@ def test_inspections_of_a_fixed_crack_warn():
     assert "model may be wrong" in " ".join(
         analyze(flaw(initial_size=0.1, paris_c=2e-13, stress_error=1, inspections=found)).warnings
     )
+
+
+@pytest.mark.parametrize("span", [1000, 3000, 5540])
+def test_a_longitudinal_is_followed_to_the_end_of_its_web(span):
+    """K falls towards zero there. The expected life is that of the second side, which takes far finer steps."""
+    web = {"web_depth": 300, "web_thickness": 12, "plate_width": 800, "plate_thickness": 15, "span": span}
+    fixed = {"initial_size": 5, "final_size": 299, "paris_c": 2e-13, "stress_error": 1}
+    model = flaw(geometry="longitudinal", geometry_factor=None, **web, **fixed)
+    life = analyze(model).checks[0]
+    assert life.computed == pytest.approx(life.expected, rel=0.005)

@@ -158,10 +158,6 @@ class Load(Spec):
         """Bound, at the medians: what this kind of load adds to a result."""
         return {}
 
-    def separate_damage(self, reading: Reading) -> tuple[str, float] | None:
-        """Bound, at the medians: a name and the damage by another way than `counted`, if there is one."""
-        return None
-
     def steady_peak(self) -> Real | None:
         """The peak stress of a load without cycles; None for any other."""
         return None

@@ -289,12 +289,6 @@ class SpectralLoad(Load, _Keys):
         for _, _, load in self.cases():
             yield from spectral_notes.assumptions(load)
 
-    def separate_damage(self, reading: Reading) -> tuple[str, float]:
-        from reliability.limit_states.loads.spectral_tables import cell_damage
-
-        each = (cell_damage(c, share, reading, spectral_notes.stress_factors(c)) for _, share, c in self.cases())
-        return "damage, sea state by sea state against the long-term distribution", float(sum(map(np.sum, each)))
-
     def tables(self, reading: Reading) -> dict[str, Callable[[], Any]]:
         from reliability.limit_states.loads.spectral_tables import tables
 

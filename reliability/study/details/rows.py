@@ -26,10 +26,20 @@ from reliability.methods.problem import AnalysisError
 from reliability.study.details.family import Family
 from reliability.study.details.table import Row
 
-_ANSWER = ("nominal", "pf", "beta", "interval", "method", "importance", "warnings")
+_ANSWER = ("nominal", "pf", "given", "beta", "interval", "method", "importance", "warnings")
 _DECIDED = {
     "calibrate": ("value", "value_interval", "design_fatigue_factor", "confirmed_pf"),
-    "plan": ("remaining_pf", "next_inspection", "schedule", "pod", "expected_cost"),
+    "plan": (
+        "remaining_pf",
+        "remaining_interval",
+        "age",
+        "repair_by",
+        "crack_found_in",
+        "next_inspection",
+        "schedule",
+        "pod",
+        "expected_cost",
+    ),
     "size": ("weight", "section_modulus", "section", "profile", "governing"),
     "sensitivity": ("summary",),
 }

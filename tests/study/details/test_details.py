@@ -25,6 +25,7 @@ from reliability import (
 )
 from reliability.methods.batched import solve_rows
 from reliability.study.details import run
+from tests import quadrature
 from tests.models import WELD_PF, flaw, lognormal_format, uncertain_deck, weld
 from tests.sea import component, hump, sea
 
@@ -39,7 +40,11 @@ def test_against_quadrature():
         curve=["hse-new/D", "hse-new/F2", "iiw/90"], stress_range=[90, 72.5, 110], stress_error__cov=[None, 0.25, 0.15]
     )
     result = analyze(weld(), details=details, seed=1)
-    exact = np.array([WELD_PF, 0.0127448, 9.14347e-4])
+    others = (
+        quadrature.weld_pf(72.5, curve="hse-new/F2", stress_cov=0.25),
+        quadrature.weld_pf(110, curve="iiw/90", stress_cov=0.15),
+    )
+    exact = np.array([WELD_PF, *others])
     assert [row["pf"] for row in result.details] == pytest.approx(exact, rel=0.006)
     assert (result.pf, result.expected_failures) == pytest.approx((1 - np.prod(1 - exact), exact.sum()), rel=0.006)
 

@@ -61,7 +61,7 @@ def _sentences(result: Any) -> Iterator[str]:
     pf, interval = estimate_text(result.pf, result.interval)
     yield f"pf{period} of any of {count} = {pf} ({f'95 %: {interval}' if interval else 'no interval'})"
     if any(row.get("given") for row in result.details):
-        yield "The pf of an inspected detail counts from its last inspection, given the outcomes and survival until then."
+        yield "The pf of an inspected detail counts from its last inspection, given its outcomes and survival."
     yield f"Common inputs: {', '.join(result.common) or 'none'}."
     low, high = (probability(result.bounds[key], 3) for key in ("fully_dependent", "independent"))
     yield f"Fully dependent details would give {low}, and independent ones {high}."

@@ -64,5 +64,5 @@ def input_rows(model: LimitState) -> list[dict[str, Any]]:
         value = slot.value if isinstance(slot.value, Distribution) else f"{slot.value:.10g}"
         rows[key] = _row(key, value, slot.quantity.unit or "", slot.about)
     for key, implied in model.implied().items():
-        rows[key] = _row(key, "follows from the others", implied.unit, implied.about) | {"random": True}
+        rows[key] = _row(key, "set by the model", implied.unit, implied.about) | {"random": True}
     return sorted(rows.values(), key=lambda row: not row["random"])

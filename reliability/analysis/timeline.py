@@ -157,7 +157,7 @@ class Timeline:
         ]
         if thin:
             yield (
-                "by_year rests on too few effective samples to rely on in the years "
+                "by_year rests on too few effective samples. Do not rely on it in year "
                 f"{', '.join(f'{e:g}' for e in thin)}."
             )
 

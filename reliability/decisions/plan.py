@@ -241,7 +241,9 @@ def plan(
                 row.update(remaining_pf=remaining.pf, remaining_pf_error=remaining.pf * (remaining.cov or 0.0))
     notes = list(_cautions(remaining, over, limit))
     if now > max(model.inspection_years(), default=0) and not schedule:
-        notes.append(f"pf does not count on survival to year {now:g}; remaining_pf and the annual probabilities do.")
+        notes.append(f"pf does not assume survival to year {now:g}; remaining_pf and the annual probabilities do.")
+    if age is not None and terms.age < now:
+        notes.append(f"age is {terms.age:g}, but the last inspection was in year {now:g}. The plan starts from then.")
     planned = Plan._extending(
         result,
         command="plan",

@@ -89,9 +89,9 @@ class CrackGrowth(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
         """Why the crack's depth or length is not known, if it is not."""
         is_part_through = self.geometry in ("constant", "table")
         if dimension == "length" and is_part_through and self.aspect_ratio is None:
-            return "speaks of length, but this geometry's size is a depth; give the limit state an aspect_ratio"
+            return "is a detection curve for crack length, but this geometry gives a depth; add aspect_ratio"
         if dimension == "depth" and not is_part_through and self.thickness is None and self.web_thickness is None:
-            return "speaks of depth, which in this geometry ends at the plate's thickness; give the thickness"
+            return "is a detection curve for crack depth, which ends at the thickness of the plate; add thickness"
         return None
 
     def crack_at(self, path: growth.Path, age: Real) -> dict[str, Real]:

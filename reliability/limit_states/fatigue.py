@@ -27,6 +27,9 @@ from reliability.loads.regime import Regime
 # A median stress_error this close to 1 differs from it by rounding alone.
 _NO_BIAS = 1e-9
 
+# A scatter below this share of the curve's own moves the mean by enough to matter.
+_CLEARLY_LESS_SCATTER = 0.85
+
 
 class Fatigue(LimitState):
     """Failure is a Miner damage that reaches `miner_sum` within `years`: g = ln(miner_sum / damage)."""
@@ -245,6 +248,20 @@ class Fatigue(LimitState):
 
         if self.log_c_std and "curve.log_c" in self.random_inputs:
             yield "curve.log_c is random and log_c_std adds to it. If both are the scatter of the tests, keep one."
+        yield from self._mean_below_published()
+
+    def _mean_below_published(self) -> Iterator[str]:
+        curve = resolve(self.curve)
+        is_catalogue_design_curve = isinstance(self.curve, str) and curve.basis == "design"
+        if not is_catalogue_design_curve or self.mean_offset is not None or not self.log_c_std:
+            return
+        offset = 2 * median(self.log_c_std)
+        if offset < _CLEARLY_LESS_SCATTER * largest_mean_offset(curve):
+            yield (
+                f"The mean curve is taken two log_c_std above the design curve, which is {offset:.3g} in log10 of the "
+                "life. Less scatter therefore lowers the mean too, and can give a higher pf. To hold the mean where "
+                f"the usual scatter puts it, give mean_offset = {largest_mean_offset(curve):.3g}."
+            )
 
     def identities(self) -> Iterator[Identity]:
         return second_side.nominal(self)

@@ -28,9 +28,9 @@ def _detail(name: object) -> str:
     if isinstance(name, int) and not isinstance(name, bool):
         name = str(name)
     if isinstance(name, str):
-        name = name.strip().casefold().removeprefix("ssc318/")
-        if reason := WITHOUT_CURVE.get(name.upper()):
-            raise ValueError(f"SSC-318 has no curve for detail {name.upper()} ({reason}); choose another")
+        name = name.strip().upper().removeprefix("SSC318/")
+        if reason := WITHOUT_CURVE.get(name):
+            raise ValueError(f"SSC-318 has no curve for detail {name} ({reason}); choose another")
     return choose(name, DETAILS, "detail")
 
 

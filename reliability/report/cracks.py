@@ -7,12 +7,20 @@ from reliability.report.digits import amount, estimate_text, probability
 from reliability.report.inspected import real_and_planned
 from reliability.report.tables import Grid
 
+_NEARLY_CERTAIN = 0.99
+
+
+def _likelihood(value: float) -> str:
+    if value > _NEARLY_CERTAIN:
+        return f"> {_NEARLY_CERTAIN}"
+    return probability(value)
+
 
 def inspection_grids(result: Any) -> Iterator[Grid]:
     real, planned = real_and_planned(result)
-    rows = [[f"{row['year']:g}", row["outcome"], probability(row["likelihood"])] for row in real]
+    rows = [[f"{row['year']:g}", row["outcome"], _likelihood(row["likelihood"])] for row in real]
     yield Grid("Inspections", ["year", "outcome", "its likelihood"], rows, 6)
-    rows = [[f"{row['year']:g}", row["outcome"], probability(row["likelihood"])] for row in planned]
+    rows = [[f"{row['year']:g}", row["outcome"], _likelihood(row["likelihood"])] for row in planned]
     yield Grid("Planned inspections", ["year", "assumed outcome", "its likelihood"], rows, 6)
 
     def spread(fractiles: Any) -> str:

@@ -21,7 +21,15 @@ from reliability.report.digits import amount, estimate_text, index_text, pretty_
 from reliability.report.figures.canvas import NothingToDrawError
 from reliability.report.inspected import given_phrase, marked_years
 from reliability.report.sea import sea_grids, sea_sentences
-from reliability.report.tables import Grid, estimate_rows, few_tests_sentence, importance_rows, mode_rows, period_phrase
+from reliability.report.tables import (
+    Grid,
+    estimate_rows,
+    few_tests_sentence,
+    importance_rows,
+    importance_sentences,
+    mode_rows,
+    period_phrase,
+)
 
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9.5}
 
@@ -45,11 +53,12 @@ def _drawn(result: Any) -> Iterator[dict[str, str]]:
             yield {"name": draw.__name__, "caption": caption, "data": base64.b64encode(image.getvalue()).decode()}
 
 
-def _run_tables(result: Any) -> Iterator[Grid]:
+def _run_tables(result: Any) -> Iterator[str | Grid]:
     rows = [[key, amount(value, result.units.get(key, ""))] for key, value in result.nominal.items()]
     yield Grid("Nominal answer, with every input at its median", ["quantity", "value"], rows)
     yield Grid("Failure modes", ["mode", "share", "pf", "β"], mode_rows(result))
     yield Grid("What matters", *importance_rows(result))
+    yield from importance_sentences(result)
     yield _year_grid(result)
 
 

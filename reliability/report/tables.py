@@ -7,6 +7,9 @@ from reliability.analysis.result import Result
 from reliability.report.digits import amount, estimate_text, index_text, percent, probability
 from reliability.report.inspected import given_phrase, last_inspection
 
+# A share below this is printed as a negative percentage.
+_VISIBLY_NEGATIVE = -0.005
+
 
 class Grid(NamedTuple):
     """A table of text. The terminal shows no more than `brief` of its rows."""
@@ -63,6 +66,16 @@ def importance_rows(result: Result) -> tuple[list[str], list[list[str]]]:
         for key, share in result.importance.items()
     ]
     return ["input", "importance", *shown], rows
+
+
+def importance_sentences(result: Result) -> list[str]:
+    """What a share outside 0 to 100 % means, if there is one."""
+    if min(result.importance.values(), default=0.0) > _VISIBLY_NEGATIVE:
+        return []
+    return [
+        "The shares add up to 100 %. A negative share belongs to a correlated input that offsets another, "
+        "whose share can then exceed 100 %."
+    ]
 
 
 def mode_rows(result: Result) -> list[list[str]]:

@@ -15,7 +15,14 @@ from reliability.report.decisions import PARTS
 from reliability.report.digits import amount, percent, probability
 from reliability.report.inspected import last_inspection
 from reliability.report.sea import sea_sentences
-from reliability.report.tables import Grid, answer_sentence, estimate_rows, few_tests_sentence, importance_rows
+from reliability.report.tables import (
+    Grid,
+    answer_sentence,
+    estimate_rows,
+    few_tests_sentence,
+    importance_rows,
+    importance_sentences,
+)
 
 _MOST_INPUTS = 6
 
@@ -136,6 +143,8 @@ def _print_run(result: Result, console: Console) -> None:
             rows[_MOST_INPUTS:] = [[f"{len(rows) - _MOST_INPUTS} others", percent(rest)]]
         console.print()
         console.print(table(header, rows))
+        for sentence in importance_sentences(result):
+            console.print(literal(sentence, "dim"))
     _print_parts(list(inspection_grids(result)), console)
     if result.pf is None and not result.estimates:
         console.print(literal("No input is random, so there is no probability.", "dim"))

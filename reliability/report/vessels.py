@@ -11,13 +11,19 @@ _WORST = 50
 # By command: the field to rank by, whether its largest is the worst, and the fields to show.
 _SHOWN = {
     "calibrate": ("value", False, ("value", "design_fatigue_factor")),
-    "plan": ("next_inspection", False, ("remaining_pf", "repair_by", "next_inspection", "schedule", "pod")),
+    "plan": ("remaining_pf", True, ("remaining_pf", "repair_by", "schedule", "pod")),
     "size": ("weight", True, ("weight", "section_modulus")),
 }
 
 
 def label(row: Any) -> str:
     return f"{row['vessel']}/{row['name']}" if "vessel" in row else row["name"]
+
+
+def leading_pf(row: Any) -> float | None:
+    """The probability to quote for a row. A plan's own `pf` covers only the years after its last inspection."""
+    pf: float | None = row.get("remaining_pf", row.get("pf"))
+    return pf
 
 
 def severity(row: Any) -> float:
@@ -53,14 +59,35 @@ def _nominal_cell(nominal: Mapping[str, float], key: str) -> str:
     return amount(nominal.get(key), "", 3)
 
 
+def _plan_sentences(result: Any) -> Iterator[str]:
+    plans = [row for row in result.details if row.get("solved", True)]
+    if not plans:
+        return
+    limit = plans[0].get("target_pf")
+    if limit:
+        yield f"Each schedule keeps the detail's annual pf below {probability(limit)}."
+    yield "remaining_pf is the probability of failing from now to the end of the life, if the schedule is followed."
+    yield "It assumes survival until now, and that whatever is found is repaired."
+    if any(row.get("repair_by") is not None for row in plans):
+        yield (
+            "A known crack must be repaired by the year repair_by, which is the first of its schedule. "
+            "Or measure it again by then, and make a new plan."
+        )
+
+
 def _sentences(result: Any) -> Iterator[str]:
     count, period = f"{len(result.details):,} details", f" in {amount(result.years, 'year')}" if result.years else ""
     if result.pf is None:
         yield f"{count}. {result.reason}".strip()
+        if result.analysis == "plan":
+            yield from _plan_sentences(result)
         return
     pf, interval = estimate_text(result.pf, result.interval)
+    is_inspected = any(row.get("given") for row in result.details)
+    if is_inspected and result.years:
+        period = f" by year {result.years:g}"
     yield f"pf{period} of any of {count} = {pf} ({f'95 %: {interval}' if interval else 'no interval'})"
-    if any(row.get("given") for row in result.details):
+    if is_inspected:
         yield "The pf of an inspected detail counts from its last inspection, given its outcomes and survival."
     yield f"Common inputs: {', '.join(result.common) or 'none'}."
     low, high = (probability(result.bounds[key], 3) for key in ("fully_dependent", "independent"))
@@ -110,7 +137,7 @@ def vessel_parts(result: Any) -> Iterator[str | Grid]:
     filled = [i for i in range(len(header)) if any(row[i] for row in rows)]
     if "remaining_pf" in own:
         # A plan's own pf covers only the years after its last inspection, so it would mislead here.
-        filled = [i for i in filled if header[i] not in ("pf", "β")]
+        filled = [i for i in filled if header[i] not in ("pf", "β", "matters most")]
     title = "Details, the worst first" + f" ({_WORST} of {len(order):,}; --out has them all)" * (len(order) > _WORST)
     yield Grid(title, [header[i] for i in filled], [[row[i] for i in filled] for row in rows], 10, len(order))
     rows = [[label(row), row["reason"]] for row in result.details if not row.get("solved", True)]

@@ -22,7 +22,7 @@ from reliability import (
     calibrate_code,
     sensitivity,
 )
-from tests.models import deck, flaw
+from tests.models import deck, flaw, weld
 
 LOAD = WeibullLoad(stress_range=60, exceedance=1e-4, weibull_shape=1, cycles_per_year=3e6)
 LOG_C = 11.687  # DNV-RP-C203, class D in free corrosion, which has one slope.
@@ -157,3 +157,11 @@ def test_a_mean_stress_that_is_held_for_life_is_named():
     assert "held for the whole life" in warnings_of(deck(load=varying))
     assert "held for the whole life" in warnings_of(deck(load=varying), details=[{"name": "a"}])
     assert "mean_stress" not in warnings_of(deck(load=varying.replace(mean_stress=80)))
+
+
+@pytest.mark.parametrize(
+    ("keys", "warns"), [({"log_c_std": 0.1}, True), ({"log_c_std": 0.1, "mean_offset": 0.4}, False), ({}, False)]
+)
+def test_a_scatter_that_lowers_the_mean_of_a_catalogue_curve_warns(keys, warns):
+    warnings = analyze(weld(**keys), method="form").warnings
+    assert any("give mean_offset = 0.4" in text for text in warnings) == warns

@@ -114,6 +114,13 @@ def test_a_stress_in_another_unit_with_no_conversion_warns(tmp_path, unit, facto
     assert ("multiply the factor by" in warnings_of(load)) == warns
 
 
+@pytest.mark.parametrize("unit", ["10^3 psi/ft", "1000 psi/m", "tonf/in2/m", "10^-3 MPa/m", "microstrain/m"])
+@pytest.mark.parametrize("factor", [1, 6.9])
+def test_a_unit_that_is_not_known_warns_if_the_factor_is_1(tmp_path, unit, factor):
+    load = sea(from_table(tmp_path / "a.csv", hump, unit, factor=factor))
+    assert ("its factor is 1" in warnings_of(load)) == (factor == 1)
+
+
 def test_the_files_of_one_component_are_brought_to_one_unit(tmp_path):
     slow = table_file(tmp_path / "slow.csv", hump, "MPa/m")
     plain = table_file(tmp_path / "plain.csv", hump, "MPa/m", speed=5)

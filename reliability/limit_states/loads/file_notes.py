@@ -18,9 +18,18 @@ def _stress_unit(component: Component) -> Iterator[str]:
     file = component.file[0]
     unit = file.facts["unit"]
     megapascals = conversion(unit, "MPa")
-    if component.gives is not None or megapascals is None or math.isclose(megapascals, 1.0):
+    if component.gives is not None or not unit:
         return
     factor = abs(median(component.factor))
+    if megapascals is None:
+        if factor == 1:
+            yield (
+                f"{file.name} is in {unit}, but its factor is 1, so its values are taken as MPa. The factor is MPa "
+                "for each unit of the file, and the unit is not converted: check the factor."
+            )
+        return
+    if math.isclose(megapascals, 1.0):
+        return
     # With a larger unit, a factor nearer to 1 than to the conversion is most likely a stress concentration alone.
     lacks_conversion = megapascals > 1 and 0 < factor < math.sqrt(megapascals)
     if factor == 1 or lacks_conversion:

@@ -117,7 +117,7 @@ class RecordLoad(Load, _Keys):
     def _cautions(self) -> Iterator[str]:
         record = self._record()
         if record.seconds < 30 * 86400:
-            yield f"{self.file!r} lasts {record.seconds / 3600:.3g} hours, and is taken as typical of the whole life."
+            yield f"{self.file!r} lasts {record.seconds / 3600:.3g} h, and is taken as typical of the whole life."
         if record.gaps:
             yield f"{self.file!r} has {record.gaps} gaps. Cycles across them are lost."
         if record.resolution < 3:

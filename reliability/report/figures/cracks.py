@@ -57,6 +57,8 @@ def annual_probability(result: Any, ax: Axes | None = None) -> Axes:
     ax.plot(year, np.where(annual > 0, annual, np.nan), "o-", color=BLUE, markersize=3, label="in that year")
     if limit:
         ax.axhline(limit, color="black", linestyle=":", label=f"limit, {probability(limit)}")
+    if result.command == "plan" and result.age:
+        ax.axvspan(0, result.age, color="0.92", zorder=0, label="already past")
     mark_inspections(result, ax)
     top = 3 * max(np.nanmax(annual), limit or 0)
     ax.set(xlim=(0, None), ylim=(max(np.nanmin(annual[annual > 0]) / 2, 1e-4 * min(top, 3 * (limit or 1))), top))

@@ -8,14 +8,19 @@ from matplotlib.colors import LogNorm
 
 from reliability.report.digits import probability
 from reliability.report.figures.canvas import BLUE, MOST_BARS, axes, legend, logarithmic, needs, rows, styles, text
-from reliability.report.vessels import label
+from reliability.report.vessels import label, leading_pf
 
 
 def _with_pf(result: Any) -> list[Any]:
-    """The worst last."""
-    return sorted(
-        (row for row in getattr(result, "details", ()) if row.get("pf") is not None), key=lambda row: row["pf"]
-    )
+    """The worst last. Each row's `pf` is the probability to quote for it."""
+    details = [{**row, "pf": leading_pf(row)} for row in getattr(result, "details", ())]
+    return sorted((row for row in details if row["pf"] is not None), key=lambda row: row["pf"])
+
+
+def _pf_label(details: list[Any]) -> str:
+    if any("remaining_pf" in row for row in details):
+        return "remaining pf under the plan (–)"
+    return "probability of failure (–)"
 
 
 def vessel_map(result: Any, ax: Axes | None = None, *, view: str | None = None) -> Axes:
@@ -32,7 +37,7 @@ def vessel_map(result: Any, ax: Axes | None = None, *, view: str | None = None) 
     pf, top = np.array([row["pf"] for row in details]), details[-1]["pf"]
     ship = f" of {text(details[-1]['vessel'], 20)}" if "vessel" in details[-1] else ""
     places, pf = [[row[key] for row in details] for key in keys], pf.clip(1e-6 * top)
-    ax = axes(ax, f"{keys[0]}{ship} (m)", f"{keys[1]} (m)" if keys[1:] else "probability of failure (–)")
+    ax = axes(ax, f"{keys[0]}{ship} (m)", f"{keys[1]} (m)" if keys[1:] else _pf_label(details))
     scale, size = LogNorm(min(pf.min(), top / 10), top), np.clip(8000 / len(pf), 4, 70)
     marks = ax.scatter(
         places[0],
@@ -45,7 +50,7 @@ def vessel_map(result: Any, ax: Axes | None = None, *, view: str | None = None) 
         rasterized=len(pf) > 300,
     )
     logarithmic(ax, "" if keys[1:] else "y")
-    ax.figure.colorbar(marks, ax=ax, label="probability of failure (–)")
+    ax.figure.colorbar(marks, ax=ax, label=_pf_label(details))
     return ax
 
 
@@ -53,7 +58,7 @@ def worst_details(result: Any, ax: Axes | None = None) -> Axes:
     """The details that are most likely to fail."""
     worst = [row for row in _with_pf(result)[::-1][:MOST_BARS] if row["pf"]]
     needs(worst, "details with probabilities")
-    ax = axes(ax, "probability of failure (–)", "")
+    ax = axes(ax, _pf_label(worst), "")
     bars = ax.barh(rows(ax, [label(row) for row in worst]), [row["pf"] for row in worst], 0.6, color=BLUE)
     ax.bar_label(bars, [probability(row["pf"]) for row in worst], padding=3)
     ax.margins(x=0.25)

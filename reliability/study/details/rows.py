@@ -32,6 +32,7 @@ _DECIDED = {
     "plan": (
         "remaining_pf",
         "remaining_interval",
+        "target_pf",
         "age",
         "repair_by",
         "crack_found_in",

@@ -111,14 +111,18 @@ def _ships(study: Study, outcomes: Sequence[Outcome], details: Sequence[dict[str
     return {**vessel.fleet(list(ships.values())), **found, "vessels": listed}
 
 
-def _assumptions(study: Study, is_fleet: bool) -> Iterator[str]:
+def _assumptions(study: Study, is_run: bool, is_fleet: bool) -> Iterator[str]:
     common = ", ".join(study.common)
     yield (
         f"Common to a ship's details: {common}. Every other random input is each detail's own."
         if common
         else "Every random input is each detail's own."
     )
-    yield "pf is the probability that any detail fails in its years. A failed detail passes no load to the others."
+    if is_run:
+        yield "pf is the probability that any detail fails in its years."
+    else:
+        yield "Each detail is treated alone."
+    yield "A failed detail passes no load to the others."
     yield from ["The ships are independent of each other."] * is_fleet
     yield "The inputs and assumptions listed are the study's, before the table overrides them."
     yield from study.model.at_medians().assumptions()
@@ -165,7 +169,7 @@ def gathered(study: Study, job: Job, outcomes: Sequence[Outcome], notes: Sequenc
         reason=reason,
         warnings=[*notes, *_row_warnings(details)],
         inputs=lambda: input_rows(study.model),
-        assumptions=lambda: list(dict.fromkeys(_assumptions(study, "vessels" in fields))),
+        assumptions=lambda: list(dict.fromkeys(_assumptions(study, is_run, "vessels" in fields))),
         sources=lambda: list(dict.fromkeys(study.model.at_medians().sources())),
         provenance=lambda: provenance([study]),
         details=details,

@@ -24,6 +24,7 @@ from reliability import (
     save,
 )
 from reliability.methods.batched import solve_rows
+from reliability.report.figures import worst_details
 from reliability.study.details import run
 from tests import quadrature
 from tests.models import WELD_PF, flaw, lognormal_format, uncertain_deck, weld
@@ -183,6 +184,8 @@ def test_decisions_for_each_row():
     assert found.details[0]["value"] == pytest.approx(2 * found.details[1]["value"], rel=5e-3)
     planned = plan(flaw(), details=table(scf=[1, 1.3]), target_pf=1e-3, pod="ndt-good", seed=1, target_cov=0.05)
     assert planned.details[0]["next_inspection"] > planned.details[1]["next_inspection"]
+    remaining = sorted((row["remaining_pf"] for row in planned.details), reverse=True)
+    assert [bar.get_width() for bar in worst_details(planned).patches] == remaining
     with pytest.raises(InputError, match="solve_for"):
         calibrate(weld(), "nothing", details=table(scf=[1, 2]), target_pf=1e-3)
 

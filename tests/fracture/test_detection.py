@@ -55,7 +55,7 @@ def test_the_chance_of_a_find(geometry, size, depth, length):
 
 
 def test_a_dimension_that_is_not_known_is_refused():
-    with pytest.raises(InputError, match="give the thickness"):
+    with pytest.raises(InputError, match="add thickness"):
         crack("edge-crack", 0.15, "ndt-normal", thickness=None)
     with pytest.raises(InputError, match="aspect_ratio"):
         crack("constant", 0.15, "visual", aspect_ratio=None)

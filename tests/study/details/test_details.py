@@ -1,6 +1,7 @@
 """A table's rows against single runs, and the vessel against quadrature."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,11 @@ def test_the_intervals_hold_the_exact_value():
     assert len({row["pf"] for row in rows}) == 200
 
 
+def without_samples(warnings):
+    """A warning may quote the sampled probability, which differs from one seed to the next."""
+    return {re.sub(r"sampled \S+", "sampled", text) for text in warnings}
+
+
 @pytest.mark.parametrize(
     ("model", "columns"),
     [
@@ -76,7 +82,7 @@ def test_each_row_is_as_its_single_run(model, columns):
         assert row["pf"] == pytest.approx(alone.pf, rel=0.08)
         assert dict(row["nominal"]) == pytest.approx(dict(alone.nominal), rel=1e-6)
         assert dict(row["importance"]) == pytest.approx(dict(alone.importance), abs=0.05)
-        assert [text for text in row["warnings"] if text not in alone.warnings] == []
+        assert without_samples(row["warnings"]) <= without_samples(alone.warnings)
     assert result.expected_by_year[6]["failures"] == pytest.approx(
         sum(alone.by_year[6].pf for alone in singles), rel=0.1
     )

@@ -1,6 +1,6 @@
 """Type names for numbers that broadcast."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,5 +9,7 @@ Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
-# A float or an array of floats. numpy's stubs cannot follow such a union through arithmetic.
-Real: TypeAlias = Any
+# One number, or an array of samples of it.
+Real: TypeAlias = float | Array
+# Whether something holds: for one number, or for each sample.
+Truth: TypeAlias = bool | np.bool_ | Mask

@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 # In characters. The choices should fit on a few lines of a terminal.
 _LONGEST_LISTING = 500
+# In characters. A user's value is cut to this length in a message.
+_LONGEST_VALUE = 60
+# In characters. No name is longer, and comparing a longer text would be slow.
+_LONGEST_NAME = 200
 
 # What `choose` may correct by spelling: the words of the program itself. Any other name stands for data, and a name
 # that is spelt almost alike stands for other data, as the steels A36 and AH36 do.
@@ -14,6 +18,7 @@ _VOCABULARY = (
     "distribution",
     "function",
     "input of every study",
+    "key",
     "kind of fit",
     "kind of study",
     "method",
@@ -31,23 +36,29 @@ class Fault(NamedTuple):
     message: str
 
     def under(self, parent: str) -> "Fault":
+        """The same fault, as seen from the table that holds the key `parent`."""
         return Fault(".".join(part for part in (parent, self.key) if part), self.message)
 
     def __str__(self) -> str:
-        return f"{self.key}: {self.message}" if self.key else self.message
+        if not self.key:
+            return self.message
+        return f"{self.key}: {self.message}"
 
 
 class InputError(ValueError):
-    """Bad input. `faults` lists every fault found as (key, message); `file` is where, if in a file."""
+    """Bad input. `faults` lists each invalid key and how to correct it. `file` names the file, if there is one."""
 
     def __init__(self, faults: str | Iterable[Fault], file: str | None = None) -> None:
-        self.faults = (Fault("", faults),) if isinstance(faults, str) else tuple(dict.fromkeys(faults))
+        if isinstance(faults, str):
+            faults = [Fault("", faults)]
+        self.faults = tuple(dict.fromkeys(faults))
         self.file = file
         super().__init__(self.faults, file)
 
     def __str__(self) -> str:
-        prefix = f"{self.file}: " if self.file else ""
-        return "\n".join(f"{prefix}{fault}" for fault in self.faults)
+        if self.file:
+            return "\n".join(f"{self.file}: {fault}" for fault in self.faults)
+        return "\n".join(map(str, self.faults))
 
 
 def _numbered_differently(first: str, second: str) -> bool:
@@ -60,7 +71,8 @@ def _numbered_differently(first: str, second: str) -> bool:
 def nearest(word: str, known: Iterable[str], count: int = 1) -> list[str]:
     """The known names closest to `word`, whatever the letter case. A name with another number is never close."""
     folded = {name.casefold(): name for name in known if not _numbered_differently(word, name)}
-    return [folded[name] for name in difflib.get_close_matches(word.casefold()[:200], folded, count)]
+    matches = difflib.get_close_matches(word.casefold()[:_LONGEST_NAME], folded, count)
+    return [folded[name] for name in matches]
 
 
 def listing(names: Iterable[str]) -> str:
@@ -85,7 +97,8 @@ def _choices(names: list[str]) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Advice for a misspelt key: the nearest right one, or else the choices. Never use it for a catalogue entry."""
     names = list(known)
-    if close := nearest(word, names):
+    close = nearest(word, names)
+    if close:
         return f"did you mean {close[0]!r}?"
     return _choices(names)
 
@@ -93,7 +106,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    if len(text) <= _LONGEST_VALUE:
+        return text
+    return text[: _LONGEST_VALUE - len("...")] + "..."
 
 
 def choose(word: object, known: Iterable[str], what: str) -> str:

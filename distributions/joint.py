@@ -2,18 +2,33 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from distributions.arrays import Array, Indices, Real
-from distributions.base import Distribution, normal_quadrature
+from distributions.base import Distribution
 from distributions.errors import Fault, InputError, choose
 from distributions.spec import Finite, Spec, rule
+from distributions.standard_normal import normal_quadrature
+
+# The correlation of two standard normals is found to the accuracy of the quadrature.
+_CORRELATION_TOLERANCE = 1e-13
+# A correlation matrix with a smaller eigenvalue is singular but for rounding.
+_LEAST_EIGENVALUE = 1e-10
+# A variable with a smaller part in the eigenvector of a singular matrix is not a cause of it.
+_LEAST_INVOLVEMENT = 1e-6
 
 
 class Correlation(Spec):
-    """Pearson's correlation of two random inputs, of the variables themselves."""
+    """Pearson's correlation of two random inputs, of the variables themselves.
+
+    Examples
+    --------
+    >>> Correlation(between=("yield_strength", "residual_stress"), value=0.6)
+    Correlation(between=('yield_strength', 'residual_stress'), value=0.6)
+    """
 
     between: tuple[str, ...] = Field(description="the keys of two random inputs")
     value: Finite = Field(description="Pearson's coefficient, between -1 and 1")
@@ -30,31 +45,47 @@ class Correlation(Spec):
             yield Fault("value", f"for {pair} must lie strictly between -1 and 1, but is {self.value:g}")
 
 
+def _moments_at_nodes(variable: Distribution) -> tuple[float, float]:
+    """The mean and standard deviation by the quadrature of `pearson`, so that its errors cancel in the ratio."""
+    nodes, weights = normal_quadrature()
+    values = variable.from_normal(nodes)
+    mean = float(weights @ values)
+    return mean, float(np.sqrt(weights @ (values - mean) ** 2))
+
+
 def pearson(first: Distribution, second: Distribution, normal_correlation: float) -> float:
     """The correlation of two variables whose standard normals have the given one."""
     nodes, weights = normal_quadrature()
-    (mean1, std1), (mean2, std2) = first.moments(), second.moments()
+    first_mean, first_std = _moments_at_nodes(first)
+    second_mean, second_std = _moments_at_nodes(second)
     paired = normal_correlation * nodes[:, None] + np.sqrt(1 - normal_correlation**2) * nodes
-    products = (first.from_normal(nodes)[:, None] - mean1) * (second.from_normal(paired) - mean2)
-    return float(weights @ products @ weights / (std1 * std2))
+    products = (first.from_normal(nodes)[:, None] - first_mean) * (second.from_normal(paired) - second_mean)
+    return float(weights @ products @ weights / (first_std * second_std))
 
 
 def _normal_correlation(first: Distribution, second: Distribution, value: float) -> float:
+    """The inverse of `pearson`."""
     from scipy.optimize import brentq
 
-    least, most = pearson(first, second, -1.0), pearson(first, second, 1.0)
+    least = pearson(first, second, -1.0)
+    most = pearson(first, second, 1.0)
     if not least < value < most:
         raise ValueError(f"these distributions can only reach {least:.3f} to {most:.3f}, not {value:g}")
-    return float(brentq(lambda rho: pearson(first, second, rho) - value, -1, 1, xtol=1e-13))
+    return float(brentq(lambda rho: pearson(first, second, rho) - value, -1, 1, xtol=_CORRELATION_TOLERANCE))
 
 
 class _Narrowed(Distribution):
+    """A variable whose standard normal is multiplied by `factor`."""
+
     family = "narrowed"
     whole: Distribution
     factor: float
 
     def _value(self, u: Real) -> Real:
         return self.whole.from_normal(self.factor * u)
+
+    def _normal(self, x: Real) -> Real:
+        return self.whole.to_normal(x) / self.factor
 
 
 class Joint:
@@ -76,7 +107,9 @@ class Joint:
                 faults.append(Fault(f"correlations[{number}]", f"{' and '.join(correlation.between)}: {error}"))
         if faults:
             raise InputError(faults)
-        self._factor = self._cholesky(pairs) if pairs else None
+        self._factor: Array | None = None
+        if pairs:
+            self._factor = self._cholesky(pairs)
 
     def spelt(self, name: str) -> str:
         """The variable's name as it was declared."""
@@ -88,15 +121,18 @@ class Joint:
         if pair in pairs or len(pair) == 1:
             raise ValueError("this pair or key is given twice; keep one")
         pairs[pair] = f"{first} and {second} ({correlation.value:g})"
-        i, j = self.names.index(first), self.names.index(second)
+        i = self.names.index(first)
+        j = self.names.index(second)
         rho = _normal_correlation(self.marginals[first], self.marginals[second], correlation.value)
-        self.matrix[i, j] = self.matrix[j, i] = rho
+        self.matrix[i, j] = rho
+        self.matrix[j, i] = rho
 
     def _cholesky(self, pairs: Mapping[frozenset[str], str]) -> Array:
         values, vectors = np.linalg.eigh(self.matrix)
-        if values[0] > 1e-10:
+        if values[0] > _LEAST_EIGENVALUE:
             return np.linalg.cholesky(self.matrix).astype(float)
-        involved = {name for name, part in zip(self.names, vectors[:, 0], strict=True) if abs(part) > 1e-6}
+        parts = zip(self.names, vectors[:, 0], strict=True)
+        involved = {name for name, part in parts if abs(part) > _LEAST_INVOLVEMENT}
         named = "; ".join(text for pair, text in pairs.items() if pair <= involved)
         message = (
             f"the matrix is not positive definite, so these cannot all hold: {named}. "
@@ -112,7 +148,9 @@ class Joint:
 
     def correlated(self, u: Array) -> Array:
         """Each variable's own standard normal, from independent ones."""
-        return u if self._factor is None else self._factor @ u
+        if self._factor is None:
+            return u
+        return self._factor @ u
 
     def from_normal(self, u: Array) -> dict[str, Array]:
         """The variables' values at independent standard normals `u`."""
@@ -122,9 +160,25 @@ class Joint:
     def to_normal(self, values: Mapping[str, Array]) -> Array:
         """The inverse of `from_normal`."""
         z = np.array([marginal.to_normal(values[name]) for name, marginal in self.marginals.items()])
-        return z if self._factor is None else np.linalg.solve(self._factor, z)
+        if self._factor is None:
+            return z
+        return np.linalg.solve(self._factor, z).astype(float)
+
+    def to_openturns(self) -> Any:
+        """The same model as an OpenTURNS `JointDistribution`, with the normal copula and `names` as its description."""
+        import openturns as ot
+
+        if not self.names:
+            raise InputError("there is no random input; give at least one number as a distribution")
+        copula = ot.IndependentCopula(len(self.names))
+        if self._factor is not None:
+            copula = ot.NormalCopula(ot.CorrelationMatrix(len(self.names), self.matrix.ravel().tolist()))
+        joint = ot.JointDistribution([marginal.to_openturns() for marginal in self.marginals.values()], copula)
+        joint.setDescription(list(self.names))
+        return joint
 
     def _own_gradient(self, gradient: Array) -> Array:
+        """A gradient by the independent standard normals, as one by each variable's own."""
         if self._factor is None:
             return gradient
         return np.linalg.solve(self._factor.T, gradient).astype(float)

@@ -53,7 +53,7 @@ class Posterior:
     def _log_density(self, scatter: Array, coefficients: Array) -> Array:
         """Of ln σ and the coefficients, but for a constant."""
         r, squares = scatter / self.scale, (self.normals_of(scatter, coefficients) ** 2).sum(axis=0)
-        return -(2 * self.shape + self.power * len(self.mean)) * np.log(r) - self.shape / r**2 - squares / 2  # type: ignore[no-any-return]
+        return -(2 * self.shape + self.power * len(self.mean)) * np.log(r) - self.shape / r**2 - squares / 2
 
     @classmethod
     def of_draws(cls, scatter: Array, coefficients: Array, *, scales: bool) -> "Posterior":
@@ -95,8 +95,8 @@ class Posterior:
 
         def logs(w: Array) -> Array:
             scatter = self.scatter(w[0])
-            at = scatter, np.array(self.coefficients(scatter, list(w[1:])))
-            return log_density(*at) - self._log_density(*at) - (w * w).sum(axis=0) / 2  # type: ignore[no-any-return]
+            at = np.asarray(scatter), np.array(self.coefficients(scatter, list(w[1:])))
+            return log_density(*at) - self._log_density(*at) - (w * w).sum(axis=0) / 2
 
         def quantiles(known: Sequence[float]) -> Array:
             """Of the next normal, given those before it."""
@@ -137,7 +137,7 @@ class Posterior:
 
         def misfit(step: Array) -> Array:
             difference = moved(step)._log_density(scatter, coefficients) - true
-            return difference - difference.mean()  # type: ignore[no-any-return]
+            return difference - difference.mean()
 
         best = least_squares(misfit, np.zeros(2 + 2 * size + size * (size + 1) // 2), bounds=(-0.5, 0.5), max_nfev=30)
         return moved(best.x) if best.fun.std() < 0.01 else self._corrected(log_density)

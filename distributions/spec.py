@@ -1,21 +1,40 @@
 """The base of every declared input: frozen, checked once, and reporting all its faults together."""
 
 import functools
+import inspect
 import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Annotated, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError
 
-from distributions.errors import Fault, InputError, choose, nearest, shown, suggestion
+from distributions.documentation import Choice, docstring_of, signature_of
+from distributions.errors import Fault, InputError, nearest, shown, suggestion
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 _Rule = TypeVar("_Rule", bound=Callable[[Any], Iterator[Fault]])
+
+# A larger number would overflow in the first sum or product.
+_LARGEST_NUMBER = 1e300
+# The attribute that marks a method as a rule.
+_RULE_MARK = "is_rule"
+# What a key needs, by the type of pydantic's error.
+_EXPECTED = {
+    "tuple_type": "a list in [ ]",
+    "model_type": "a table in { }",
+    "dict_type": "a table in { }",
+    "string_type": "a text in quotes",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+}
 
 
 def rule(method: _Rule) -> _Rule:
     """Mark a method that yields the faults between several keys."""
-    method.is_rule = True  # type: ignore[attr-defined]
+    vars(method)[_RULE_MARK] = True
     return method
 
 
@@ -32,7 +51,8 @@ def faults_so_far(method: Callable[[], Iterator[Fault]]) -> Iterator[Fault]:
 def in_turn(*stages: Iterator[Fault]) -> Iterator[Fault]:
     """The faults of the first stage that has any, so each stage may rely on those before it."""
     for stage in stages:
-        if (first := next(stage, None)) is not None:
+        first = next(stage, None)
+        if first is not None:
             yield first
             yield from stage
             return
@@ -42,7 +62,9 @@ def finite(value: object) -> float:
     """`value` as a float, if it is a finite number."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"needs a number, not {shown(value)}")
-    if not abs(value if isinstance(value, int) else float(value)) <= 1e300:
+    # An int is compared as it is, since a very large one cannot become a float.
+    size = value if isinstance(value, int) else float(value)
+    if not abs(size) <= _LARGEST_NUMBER:
         raise ValueError(f"needs a finite number, not {shown(value)}")
     return float(value)
 
@@ -51,7 +73,9 @@ def _whole(value: object) -> int:
     number = finite(value)
     if number != math.floor(number):
         raise ValueError(f"needs a whole number, not {shown(value)}")
-    return int(value) if isinstance(value, numbers.Integral) else int(number)
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    return int(number)
 
 
 Finite = Annotated[float, PlainValidator(finite)]
@@ -60,7 +84,7 @@ Whole = Annotated[int, PlainValidator(_whole)]
 
 def one_of(names: Iterable[str], what: str) -> PlainValidator:
     """Validator for a key that takes one of `names`."""
-    return PlainValidator(lambda word: choose(word, names, what))
+    return PlainValidator(Choice(names, what))
 
 
 def table_of(kind: Callable[..., object]) -> PlainValidator:
@@ -77,7 +101,7 @@ def table_of(kind: Callable[..., object]) -> PlainValidator:
 
 
 def fold_keys(table: Mapping[Any, Any]) -> tuple[dict[str, Any], list[Fault]]:
-    """The table with its keys in lower case, and a fault for each key that then stands twice."""
+    """The table with its keys in lower case, and a fault for each key that then appears twice."""
     folded: dict[str, Any] = {}
     faults = []
     for key, value in table.items():
@@ -91,15 +115,46 @@ def fold_keys(table: Mapping[Any, Any]) -> tuple[dict[str, Any], list[Fault]]:
 
 def faults_of(error: ValueError) -> list[Fault]:
     """The faults that any validator's exception stands for."""
-    return list(error.faults) if isinstance(error, InputError) else [Fault("", str(error))]
+    if isinstance(error, InputError):
+        return list(error.faults)
+    return [Fault("", str(error))]
+
+
+def _key_at(location: Iterable[int | str]) -> str:
+    """pydantic's location of an error as a user writes it. Entries of a list count from 1.
+
+    >>> _key_at(["conditions", 0, "name"])
+    'conditions[1].name'
+    """
+    key = ""
+    for step in location:
+        if isinstance(step, int):
+            key += f"[{step + 1}]"
+        else:
+            key += f".{step}"
+    return key[1:]
+
+
+def _message_for(error: "ErrorDetails") -> str:
+    """One of pydantic's own errors in our words."""
+    if error["type"] == "too_long":
+        return f"may have at most {error['ctx']['max_length']} entries, but has {len(error['input'])}"
+    if error["type"] == "string_too_short":
+        return "must not be empty"
+    if error["type"] in _EXPECTED:
+        return f"needs {_EXPECTED[error['type']]}, not {shown(error['input'])}"
+    return f"{error['msg'].replace('Input should', 'must')}, not {shown(error['input'])}"
 
 
 @functools.cache
 def _rules_of(kind: type) -> list[str]:
-    members = (pair for base in reversed(kind.__mro__) for pair in vars(base).items())
-    return list(
-        {name: None for name, member in members if callable(member) and getattr(member, "__dict__", {}).get("is_rule")}
-    )
+    """The names of a class's rules, with those of its bases first."""
+    names = []
+    for base in reversed(kind.__mro__):
+        for name, member in vars(base).items():
+            if inspect.isfunction(member) and _RULE_MARK in vars(member) and name not in names:
+                names.append(name)
+    return names
 
 
 @functools.cache
@@ -108,7 +163,40 @@ def field_names(kind: type[BaseModel]) -> tuple[str, ...]:
     return tuple(kind.model_fields)
 
 
-class Spec(BaseModel):
+# pydantic does not export its metaclass, so type checkers get it from where it is defined.
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Documented(ModelMetaclass):
+    # Gives each input class its signature and docstring. They are written when they are read, which costs no
+    # time at start-up.
+
+    @property
+    def __signature__(cls: Any) -> inspect.Signature:
+        return signature_of(cls)
+
+    @__signature__.setter
+    def __signature__(cls, signature: object) -> None:
+        """pydantic sets its own when it builds the class. That one shows `**given` and every validator."""
+
+    @property
+    def __doc__(cls: Any) -> str | None:
+        return docstring_of(cls, vars(cls).get("__doc__"))
+
+    @__doc__.setter
+    def __doc__(cls, text: str | None) -> None:
+        vars(type)["__doc__"].__set__(cls, text)
+
+    def __dir__(cls) -> list[str]:
+        """The public names that are not pydantic's. These are what help() lists."""
+        from_pydantic = {*dir(BaseModel), "model_post_init"}
+        return [name for name in super().__dir__() if not name.startswith("_") and name not in from_pydantic]
+
+
+class Spec(BaseModel, metaclass=_Documented):
     """A declared input. Building one with bad values raises `InputError`."""
 
     # No prefix is reserved, since Munse's model_error is a key.
@@ -119,64 +207,80 @@ class Spec(BaseModel):
     def __init__(self, /, **given: Any) -> None:
         fields = type(self).model_fields
         data, faults = fold_keys(given)
-        spoilt: set[str] = set()
-        for key in [key for key in data if key not in fields]:
+        invalid: set[str] = set()
+        unknown = [key for key in data if key not in fields]
+        for key in unknown:
             del data[key]
-            spoilt.update(nearest(key, set(fields) - set(data)))
-            faults.append(Fault(key, f"unknown key; {self._mend_for(key)}"))
+            invalid.update(nearest(key, set(fields) - set(data)))
+            faults.append(Fault(key, f"unknown key; {self._advice_for(key)}"))
         try:
             super().__init__(**self._prepare(data))
         except ValidationError as error:
-            faults += self._translate(error, spoilt)
-            spoilt.update(str(item["loc"][0]) for item in error.errors())
-        faults += (self._partial(data, spoilt) if spoilt else self)._broken_rules()
+            faults += self._translate(error, invalid)
+            invalid.update(str(item["loc"][0]) for item in error.errors())
+        if invalid:
+            faults += self._partial(data, invalid)._broken_rules()
+        else:
+            faults += self._broken_rules()
         if faults:
             raise InputError(faults)
 
     @classmethod
     def _prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """The keys as pydantic is to validate them."""
         return data
 
     @classmethod
-    def _mend_for(cls, unknown_key: str) -> str:
+    def _advice_for(cls, unknown_key: str) -> str:
+        """How to correct an unknown key."""
         return suggestion(unknown_key, cls.model_fields)
 
     @classmethod
     def _translate(cls, error: ValidationError, misspelt: set[str]) -> Iterator[Fault]:
+        """pydantic's errors as faults. A key that is missing because it was misspelt is reported only once."""
         for item in error.errors():
-            key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in item["loc"])[1:]
+            key = _key_at(item["loc"])
             cause = item.get("ctx", {}).get("error")
             if isinstance(cause, ValueError):
                 yield from (fault.under(key) for fault in faults_of(cause))
-            elif item["type"] == "too_long":
-                limits = item["ctx"]
-                yield Fault(key, f"may have at most {limits['max_length']} entries, but has {len(item['input'])}")
-            elif item["type"] == "string_too_short":
-                yield Fault(key, "must not be empty")
             elif item["type"] != "missing":
-                wanted = _EXPECTED.get(item["type"])
-                text = f"needs {wanted}" if wanted else item["msg"].replace("Input should", "must")
-                yield Fault(key, f"{text}, not {shown(item['input'])}")
+                yield Fault(key, _message_for(item))
             elif key not in misspelt:
-                about = cls.model_fields[key].description if key in cls.model_fields else None
-                yield Fault(key, f"is missing; add it{f' ({about})' if about else ''}")
+                yield cls._missing_key(key)
 
     @classmethod
-    def _partial(cls, data: dict[str, Any], spoilt: set[str]) -> Self:
-        """The sound keys alone, so that the rules which need no others can still be tried."""
+    def _missing_key(cls, key: str) -> Fault:
+        field = cls.model_fields.get(key)
+        if field is None or not field.description:
+            return Fault(key, "is missing; add it")
+        return Fault(key, f"is missing; add it ({field.description})")
+
+    @classmethod
+    def _partial(cls, data: dict[str, Any], invalid: set[str]) -> Self:
+        """The valid keys alone, so that the rules which need no others can still be tried."""
         values = {}
         data = cls._prepare(data)
         for key, field in cls.model_fields.items():
-            if key not in spoilt and key in data:
+            if key not in invalid and key in data:
                 kind: Any = Annotated[(field.annotation, *field.metadata, None)]
                 values[key] = TypeAdapter(kind).validate_python(data[key])
         partial = cls.model_construct(**values)
-        for key in spoilt:
+        for key in invalid:
             partial.__dict__.pop(key, None)
         return partial
 
     def _broken_rules(self) -> list[Fault]:
-        return [fault for name in _rules_of(type(self)) for fault in faults_so_far(getattr(self, name))]
+        faults: list[Fault] = []
+        for name in _rules_of(type(self)):
+            faults += faults_so_far(getattr(self, name))
+        return faults
+
+    def _declared(self, key: str) -> Any:
+        """A key's value as it was declared, even where an attribute of the same name gives a derived value."""
+        try:
+            return self.__dict__[key]
+        except KeyError:
+            raise AttributeError(key, name=key, obj=self) from None
 
     def _absent(self, *keys: str) -> bool:
         """Whether none of `keys` was given. Unlike reading a key, this lets a rule go on past one that is at fault."""
@@ -185,7 +289,7 @@ class Spec(BaseModel):
     def given(self) -> dict[str, Any]:
         """The keys that differ from their defaults."""
         fields = type(self).model_fields
-        values = {key: getattr(self, key) for key in fields}
+        values = {key: self._declared(key) for key in fields}
         return {
             key: value
             for key, value in values.items()
@@ -208,12 +312,8 @@ class Spec(BaseModel):
         """pydantic's older name for `model_copy`."""
         return self.model_copy(update=update, deep=deep)
 
-    def held_while_varying(self, key: str) -> dict[str, float]:
-        """Keys that follow from `key` when they are absent, but that a sweep or a derivative of it must not move."""
-        return {}
-
     def unchecked(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some keys changed and nothing checked: the way arrays of samples get in."""
+        """A copy with some keys changed and nothing checked. It is for changes that are known to be valid."""
         copy = object.__new__(type(self))
         values = {key: self.__dict__[key] for key in field_names(type(self)) if key in self.__dict__}
         object.__setattr__(copy, "__dict__", {**values, **changes})
@@ -224,13 +324,3 @@ class Spec(BaseModel):
 
     def __repr_args__(self) -> Iterable[tuple[str, Any]]:
         return self.given().items()
-
-
-_EXPECTED = {
-    "tuple_type": "a list in [ ]",
-    "model_type": "a table in { }",
-    "dict_type": "a table in { }",
-    "string_type": "a text in quotes",
-    "bool_type": "true or false",
-    "bool_parsing": "true or false",
-}

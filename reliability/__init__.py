@@ -1,34 +1,44 @@
 """Fatigue and fracture reliability of ship details. Each name loads its module on first use."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
 from reliability._version import __version__
+from reliability.compat.paths import OldPaths
 
 if TYPE_CHECKING:
     from distributions.errors import InputError
-    from reliability.analysis.result import Result
+    from reliability.analysis.samples import sample
     from reliability.analysis.settings import Study
-    from reliability.decisions.code import calibrate_code
-    from reliability.decisions.match import calibrate_to_sn
     from reliability.inference.fit import fit
-    from reliability.inputs.section_files import hull_section
-    from reliability.limit_states.crack_growth import CrackGrowth
-    from reliability.limit_states.expression import Expression
-    from reliability.limit_states.fatigue import Fatigue
-    from reliability.limit_states.fracture import Fracture
-    from reliability.limit_states.loads.constant import ConstantLoad
-    from reliability.limit_states.loads.exceedance import ExceedanceLoad
-    from reliability.limit_states.loads.record import RecordLoad
-    from reliability.limit_states.loads.spectral import SpectralLoad
-    from reliability.limit_states.loads.weibull import WeibullLoad
-    from reliability.limit_states.munse import Munse
-    from reliability.limit_states.system import Parallel, Series
+    from reliability.io.section_files import hull_section
+    from reliability.loads.ranges import TabulatedRanges, WeibullRanges
+    from reliability.loads.regime import Regime
     from reliability.methods.problem import AnalysisError
+    from reliability.models.crack_growth.paris_growth import CrackGrowth
+    from reliability.models.expression import Expression
+    from reliability.models.fatigue.miner_damage import Fatigue
+    from reliability.models.fatigue.munse_life import Munse
+    from reliability.models.fracture.static_crack import Fracture
+    from reliability.models.limit_state import AuxiliaryVariable, LimitState
+    from reliability.models.loaded_limit_state import LoadedLimitState
+    from reliability.models.loads.constant import ConstantLoad
+    from reliability.models.loads.exceedance import ExceedanceLoad
+    from reliability.models.loads.load import Load
+    from reliability.models.loads.record import RecordLoad
+    from reliability.models.loads.spectral import SpectralLoad
+    from reliability.models.loads.weibull import WeibullLoad
+    from reliability.models.protocols import Comparison, SolverHints
+    from reliability.models.realisation import Realisation
+    from reliability.models.systems.system import Parallel, Series
     from reliability.report.files import load_result, save
+    from reliability.results.run import Result
+    from reliability.schema.quantity import Number, number
     from reliability.seakeeping.run import hydro
     from reliability.study.catalog import catalog
     from reliability.study.commands import analyze, calibrate, plan, sensitivity, size
+    from reliability.study.joint_commands import calibrate_code, calibrate_to_sn
     from reliability.study.new import new_study
     from reliability.study.reader import load_study
 else:
@@ -36,39 +46,57 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if _HOMES[name].startswith("reliability.models"):
+            # A program of release 0.1 may subclass a model with the hooks of that release.
+            importlib.import_module("reliability.compat.hooks")
         value = globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
         return value
 
 
+sys.meta_path.append(OldPaths())
+
 _HOMES = {
     "AnalysisError": "reliability.methods.problem",
-    "ConstantLoad": "reliability.limit_states.loads.constant",
-    "CrackGrowth": "reliability.limit_states.crack_growth",
-    "ExceedanceLoad": "reliability.limit_states.loads.exceedance",
-    "Expression": "reliability.limit_states.expression",
-    "Fatigue": "reliability.limit_states.fatigue",
-    "Fracture": "reliability.limit_states.fracture",
+    "AuxiliaryVariable": "reliability.models.limit_state",
+    "Comparison": "reliability.models.protocols",
+    "ConstantLoad": "reliability.models.loads.constant",
+    "CrackGrowth": "reliability.models.crack_growth.paris_growth",
+    "ExceedanceLoad": "reliability.models.loads.exceedance",
+    "Expression": "reliability.models.expression",
+    "Fatigue": "reliability.models.fatigue.miner_damage",
+    "Fracture": "reliability.models.fracture.static_crack",
     "InputError": "distributions.errors",
-    "Munse": "reliability.limit_states.munse",
-    "Parallel": "reliability.limit_states.system",
-    "RecordLoad": "reliability.limit_states.loads.record",
-    "Result": "reliability.analysis.result",
-    "Series": "reliability.limit_states.system",
-    "SpectralLoad": "reliability.limit_states.loads.spectral",
+    "LimitState": "reliability.models.limit_state",
+    "Load": "reliability.models.loads.load",
+    "LoadedLimitState": "reliability.models.loaded_limit_state",
+    "Munse": "reliability.models.fatigue.munse_life",
+    "Number": "reliability.schema.quantity",
+    "Parallel": "reliability.models.systems.system",
+    "Realisation": "reliability.models.realisation",
+    "RecordLoad": "reliability.models.loads.record",
+    "Regime": "reliability.loads.regime",
+    "Result": "reliability.results.run",
+    "Series": "reliability.models.systems.system",
+    "SolverHints": "reliability.models.protocols",
+    "SpectralLoad": "reliability.models.loads.spectral",
     "Study": "reliability.analysis.settings",
-    "WeibullLoad": "reliability.limit_states.loads.weibull",
+    "TabulatedRanges": "reliability.loads.ranges",
+    "WeibullLoad": "reliability.models.loads.weibull",
+    "WeibullRanges": "reliability.loads.ranges",
     "analyze": "reliability.study.commands",
     "calibrate": "reliability.study.commands",
-    "calibrate_code": "reliability.decisions.code",
-    "calibrate_to_sn": "reliability.decisions.match",
+    "calibrate_code": "reliability.study.joint_commands",
+    "calibrate_to_sn": "reliability.study.joint_commands",
     "catalog": "reliability.study.catalog",
     "fit": "reliability.inference.fit",
-    "hull_section": "reliability.inputs.section_files",
+    "hull_section": "reliability.io.section_files",
     "hydro": "reliability.seakeeping.run",
     "load_result": "reliability.report.files",
     "load_study": "reliability.study.reader",
     "new_study": "reliability.study.new",
+    "number": "reliability.schema.quantity",
     "plan": "reliability.study.commands",
+    "sample": "reliability.analysis.samples",
     "save": "reliability.report.files",
     "sensitivity": "reliability.study.commands",
     "size": "reliability.study.commands",
@@ -76,6 +104,8 @@ _HOMES = {
 
 __all__ = [
     "AnalysisError",
+    "AuxiliaryVariable",
+    "Comparison",
     "ConstantLoad",
     "CrackGrowth",
     "ExceedanceLoad",
@@ -83,14 +113,23 @@ __all__ = [
     "Fatigue",
     "Fracture",
     "InputError",
+    "LimitState",
+    "Load",
+    "LoadedLimitState",
     "Munse",
+    "Number",
     "Parallel",
+    "Realisation",
     "RecordLoad",
+    "Regime",
     "Result",
     "Series",
+    "SolverHints",
     "SpectralLoad",
     "Study",
+    "TabulatedRanges",
     "WeibullLoad",
+    "WeibullRanges",
     "__version__",
     "analyze",
     "calibrate",
@@ -103,7 +142,9 @@ __all__ = [
     "load_result",
     "load_study",
     "new_study",
+    "number",
     "plan",
+    "sample",
     "save",
     "sensitivity",
     "size",

@@ -9,7 +9,7 @@ from typer.main import get_command
 
 from distributions.spec import Spec
 from reliability.cli.app import app
-from reliability.inputs.quantity import Column, Quantity
+from reliability.schema.quantity import Column, Quantity
 
 PAGE = Path(__file__).parents[1] / "docs" / "study-file.md"
 COMMANDS_PAGE = PAGE.with_name("commands.md")

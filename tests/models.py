@@ -4,6 +4,9 @@ from pathlib import Path
 
 from distributions import Lognormal, Normal
 from reliability import CrackGrowth, ExceedanceLoad, Fatigue, Fracture, WeibullLoad
+from reliability.loads.response import integrate
+from reliability.models.inputs import nominal_answer
+from reliability.models.realisation import Realisation
 from tests.quadrature import EXCEEDANCES, MOMENTS, uncertain_deck_pf, weld_pf
 
 CASES = Path(__file__).parents[1] / "case_studies"
@@ -78,3 +81,31 @@ def assert_near(result, exact, errors=4.0):
     cov = result.estimates[result.method].cov
     assert cov < 0.06
     assert abs(result.pf / exact - 1) <= errors * cov + 1e-4, (result.pf, exact, cov)
+
+
+def nominal(model):
+    return nominal_answer(model)
+
+
+def damage(model, values=None):
+    """On the curve as named, with these values of the inputs and the others at their medians."""
+    return model.nominal_at(model.realise(values or {}))["damage"]
+
+
+def warnings_of(model):
+    """Those of the model at its medians, as one text."""
+    return " ".join(model.warnings_at(model.at_medians()))
+
+
+def first_regime(load):
+    return load.regime_at(Realisation(load, {}, {}))
+
+
+def cells_of(load):
+    """The spectral moments for each sea state, heading and speed."""
+    return integrate(load.transfers(), load.route())
+
+
+def built_in(kinds):
+    """The classes of the package among these kinds. Some tests add their own."""
+    return {name: kind for name, kind in kinds.items() if kind.__module__.startswith("reliability.")}

@@ -70,9 +70,9 @@ def bracket_pf():
     return -math.expm1(-((1e8 * gamma(1 + 1 / shape) / mean_life) ** shape))
 
 
-def deck_exceedance(stress):
-    """SSC-430's eq. 5.1, for the largest of 1e8 waves."""
-    return -np.expm1(-1e8 * np.exp(np.interp(stress, PEAKS, np.log(EXCEEDANCES))))
+def deck_exceedance(stress, years=20):
+    """SSC-430's eq. 5.1, with 5e6 waves in a year."""
+    return -np.expm1(-5e6 * years * np.exp(np.interp(stress, PEAKS, np.log(EXCEEDANCES))))
 
 
 def deck_critical_stress(length, strength, ctod, residual):
@@ -96,12 +96,12 @@ def deck_pf():
     return float(deck_exceedance(deck_critical_stress(50, 315, 0.18, 63)))
 
 
-def uncertain_deck_pf():
+def uncertain_deck_pf(years=20):
     """Of `models.uncertain_deck`. The CTOD has the most nodes, because the change of mode makes a kink along it."""
     (strength, ctod, residual, error), weights = normal_grid(16, 100, 12, 40)
     strength, ctod = 350 * np.exp(log_std(0.07) * strength), 0.25 * np.exp(log_std(0.4) * ctod)
     critical = deck_critical_stress(30, strength, ctod, 63 * np.exp(log_std(0.3) * residual))
-    return float((weights * deck_exceedance(critical / np.exp(log_std(0.1) * error))).sum())
+    return float((weights * deck_exceedance(critical / np.exp(log_std(0.1) * error), years)).sum())
 
 
 def deck_collapse_pf():

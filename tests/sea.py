@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from reliability import Fatigue, SpectralLoad, analyze
+from tests import models
 
 CURVE = {"m": 3, "log_c": 12, "basis": "mean"}
 YEAR = 365.25 * 86400
@@ -39,7 +40,7 @@ def pierson_moskowitz(w, hs=4, tp=9):
 
 
 def warnings_of(load):
-    return " ".join(Fatigue(load=load, curve=CURVE, years=1).at_medians().cautions())
+    return models.warnings_of(Fatigue(load=load, curve=CURVE, years=1))
 
 
 def table_file(path, response, unit, *comments, omega=OMEGA[::5], headings=range(0, 181, 30), speed=0):

@@ -1,70 +1,114 @@
-"""The probability of failure year by year."""
+"""Probabilities by year. A single run, a table, a calibration and a plan all get theirs from here.
 
+They differ only in how they estimate one thing: the probability of failing between two times.
+"""
+
+import itertools
 import math
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
+from reliability.results.run import Year
 
-from reliability.analysis.problems import problem_of
-from reliability.analysis.result import Year
-from reliability.limit_states.base import LimitState
-from reliability.methods.design_points import find_design_points
-from reliability.methods.estimate import Effort, Estimate
-from reliability.methods.line import line_sampling
-from reliability.methods.monte_carlo import monte_carlo
-from reliability.methods.solve import APPROXIMATIONS, solve
-
+# A longer life has no probabilities by year. Each year takes a solution of its own.
 MOST_YEARS = 200
-_MOST_LINES = 4000
+# With fewer survivors than this, the share of them that fail is lost in the rounding.
+_LEAST_SURVIVAL = 1e-9
 
 
-def year_ends(period: float) -> list[float]:
-    """1, 2, ... and the end of the period, which may cut the last year short."""
-    return [*range(1, math.ceil(period)), int(period) if period == int(period) else period]
+class Probability(NamedTuple):
+    """`cov` is None if it was not sampled."""
+
+    pf: float
+    cov: float | None = None
 
 
-def smooth_estimate(model: LimitState, effort: Effort) -> Estimate:
-    """Line sampling. With the same `effort.samples` and seed, its error varies smoothly with the model."""
-    problem = problem_of(model)
-    points = find_design_points(problem)
-    if not points:
-        return monte_carlo(problem, replace(effort, samples=20_000))
-    return line_sampling(problem, points, effort, first=1000)
+# The probability of failing between a start and an end, given survival to the start and all that was seen until then.
+FailureBetween: TypeAlias = Callable[[float, float], Probability]
 
 
-def year_rows(ends: list[float], pfs: list[float], covs: list[float | None]) -> list[Year]:
-    rows, before = [], 0.0
-    for end, pf, cov in zip(ends, pfs, covs, strict=True):
-        pf = max(pf, before) if not math.isnan(pf) else pf
-        annual = (pf - before) / (1 - before) if not before > 1 - 1e-9 else math.nan
-        rows.append(Year(end, pf, annual, cov))
-        before = pf
+def year_ends(years: float) -> list[float]:
+    """1, 2, ... and the end of the life, which may cut the last year short.
+
+    >>> year_ends(3.0), year_ends(2.5)
+    ([1, 2, 3], [1, 2, 2.5])
+    """
+    if years == int(years):
+        years = int(years)
+    return [*range(1, math.ceil(years)), years]
+
+
+def parts_of_year(start: float, end: float, observed: Iterable[float]) -> list[tuple[float, float]]:
+    """The time from `start` to `end`, cut wherever something was observed.
+
+    >>> parts_of_year(9, 10, [5, 9.5, 10])
+    [(9, 9.5), (9.5, 10)]
+    """
+    cuts = {start, end, *(year for year in observed if start < year < end)}
+    return list(itertools.pairwise(sorted(cuts)))
+
+
+def _in_any(pfs: Sequence[float]) -> float:
+    """The probability of failing in one of several periods. Each of `pfs` assumes survival of those before it."""
+    total = 0.0
+    for pf in pfs:
+        total += (1 - total) * pf
+    return total
+
+
+def probabilities_by_year(
+    between: FailureBetween,
+    ends: Iterable[float],
+    observed: Sequence[float] = (),
+    *,
+    now: float = 0.0,
+    whole_years: bool = False,
+) -> list[Year]:
+    """The cumulative and the annual probability at each of the `ends`.
+
+    The cumulative probability counts from the last of the `observed` years before that end, and no time before `now`
+    counts. A year begins at a whole number of years; or with `whole_years`, one year before its end.
+    """
+    rows = []
+    for end in ends:
+        since = max([now, *(year for year in observed if year < end)])
+        start: float = math.ceil(end) - 1
+        if whole_years:
+            start = end - 1
+        parts = parts_of_year(max(start, now), end, observed)
+        annual = _in_any([between(*part).pf for part in parts])
+        cumulative = between(since, end)
+        rows.append(Year(end, cumulative.pf, annual, cumulative.cov))
     return rows
 
 
-def by_year(model: LimitState, best: Estimate, effort: Effort) -> list[Year]:
-    """Each year by the same approximation, or for a sampled result by line sampling along the same lines.
+def from_cumulative(
+    failed_by: Callable[[float], Probability], least_survival: float = _LEAST_SURVIVAL
+) -> FailureBetween:
+    """For a life without observations, from its probability of failing by each time.
 
-    Shared lines keep the differences between years free of noise. The rows are then scaled, within the
-    sampling error, to end at the result's own probability.
+    The answer is NaN if the probability of surviving to the start is below `least_survival`.
     """
-    period = model.period()
-    if period is None or period > MOST_YEARS:
-        return []
-    ends = year_ends(period)
-    if best.method in APPROXIMATIONS:
-        verdicts = [solve(problem_of(model.until(end)), best.method, effort) for end in ends[:-1]]
-        pfs = [verdict.best.pf if verdict.best else math.nan for verdict in verdicts]
-        return year_rows(ends, [*pfs, best.pf], [None] * len(ends))
-    pilot = smooth_estimate(model, replace(effort, samples=500))
-    lines = 500 * ((pilot.cov or 0.0) / max(effort.target_cov, 0.005)) ** 2
-    shared = replace(effort, samples=int(np.clip(lines, 500, _MOST_LINES)))
-    estimates = [smooth_estimate(model.until(end), shared) for end in ends]
-    cumulative = np.array([estimate.pf for estimate in estimates])
-    covs = [estimate.cov for estimate in estimates]
-    if 0 < best.pf < 1 and 0 < cumulative[-1] < 1 and abs(math.log(best.pf / cumulative[-1])) < 0.1:
-        hazards = np.log1p(-np.minimum(cumulative, cumulative[-1]))
-        cumulative = np.minimum(-np.expm1(hazards / hazards[-1] * math.log1p(-best.pf)), best.pf)
-        cumulative[-1] = best.pf
-        covs = [*(max(cov or 0.0, best.cov or 0.0) for cov in covs[:-1]), best.cov]
-    return year_rows(ends, cumulative.tolist(), covs)
+
+    def between(start: float, end: float) -> Probability:
+        by_end = failed_by(end)
+        if start <= 0:
+            return by_end
+        before = failed_by(start).pf
+        if before > 1 - least_survival:
+            return Probability(math.nan)
+        return Probability(max(by_end.pf - before, 0.0) / (1 - before))
+
+    return between
+
+
+def years_of_cumulative(ends: Sequence[float], cumulative: Iterable[Probability]) -> list[Year]:
+    """The rows for a probability at each of `year_ends`. One that noise puts below the year before is raised to it."""
+    by_end = {}
+    highest = 0.0
+    for end, probability in zip(ends, cumulative, strict=True):
+        if probability.pf < highest:
+            probability = probability._replace(pf=highest)
+        highest = max(highest, probability.pf)
+        by_end[end] = probability
+    return probabilities_by_year(from_cumulative(by_end.__getitem__), ends)

@@ -6,28 +6,40 @@ import numpy as np
 
 from distributions.arrays import Array
 from reliability.analysis.screen import screen_of
-from reliability.limit_states.base import LimitState
-from reliability.methods.problem import Problem, Turn
+from reliability.methods.problem import PicklableLock, Problem
+from reliability.models.inputs import input_values
+from reliability.models.limit_state import LimitState
+from reliability.models.protocols import hints_of
+from reliability.models.realisation import Realisation
 
 
 def point_values(model: LimitState, u: Array) -> dict[str, float]:
     """Each random input at one point of standard normal space, in its own unit."""
-    return {key: float(np.ravel(value)[0]) for key, value in model.physical(u[:, None]).items()}
+    return {key: float(np.ravel(value)[0]) for key, value in input_values(model, u[:, None]).items()}
+
+
+def at_point(model: LimitState, u: Array) -> Realisation:
+    """The realisation at one point of standard normal space. Its numbers are floats."""
+    values = model.joint.from_normal(u[:, None])
+    return model.realise({key: value.item() for key, value in values.items()})
 
 
 def mode_names(model: LimitState) -> list[str]:
-    bound, normals = model.at(np.zeros((len(model.joint.names), 1)))
+    origin = np.zeros((len(model.joint.names), 1))
     with np.errstate(all="ignore"):
-        return list(bound.margins(normals))
+        return list(model.margins_at(model.at(origin)))
 
 
 def problem_of(model: LimitState) -> Problem:
-    turn = None if model.is_thread_safe() else Turn()
+    hints = hints_of(model)
+    one_at_a_time = PicklableLock()
 
     def margins(u: Array) -> Array:
-        bound, normals = model.at(u)
-        with turn.lock if turn else contextlib.nullcontext():
-            modes = bound.margins(normals)
+        x = model.at(u)
+        with contextlib.ExitStack() as stack:
+            if not hints.is_thread_safe:
+                stack.enter_context(one_at_a_time.lock)
+            modes = model.margins_at(x)
         rows = np.empty((len(modes), u.shape[1]))
         for row, margin in zip(rows, modes.values(), strict=True):
             row[:] = margin
@@ -36,4 +48,4 @@ def problem_of(model: LimitState) -> Problem:
     def explain(u: Array) -> str:
         return ", ".join(f"{key} = {value:.6g}" for key, value in point_values(model, u).items())
 
-    return Problem(len(model.joint.names), margins, explain, screen_of(model), model.cost)
+    return Problem(len(model.joint.names), margins, explain, screen_of(model, hints.floor), hints.cost)

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from distributions.errors import Fault
 from distributions.spec import Spec, rule
-from reliability.inputs.quantity import Number, column, number
-from reliability.limit_states.loads.stiffener import DIMENSIONS
+from reliability.models.loads.stiffener import DIMENSIONS
+from reliability.schema.quantity import column, number
 
 Bounds = tuple[float, ...] | None
 
@@ -16,11 +16,11 @@ class Profile(Spec):
     """One section of the user's list."""
 
     name: str = Field(description="name of the profile", min_length=1)
-    web_height: Number = number("between the plate and the flange", "mm", above=0, fixed=True)
-    web_thickness: Number = number("of the web", "mm", above=0, fixed=True)
-    flange_width: Number = number("0 for a flat bar", "mm", 0.0, least=0, fixed=True)
-    flange_thickness: Number = number("0 for a flat bar", "mm", 0.0, least=0, fixed=True)
-    plate_thickness: Number = number("the stiffener's own if absent", "mm", None, above=0, fixed=True)
+    web_height: float = number("between the plate and the flange", "mm", above=0, fixed=True)
+    web_thickness: float = number("of the web", "mm", above=0, fixed=True)
+    flange_width: float = number("0 for a flat bar", "mm", 0.0, least=0, fixed=True)
+    flange_thickness: float = number("0 for a flat bar", "mm", 0.0, least=0, fixed=True)
+    plate_thickness: float | None = number("the stiffener's own if absent", "mm", None, above=0, fixed=True)
 
 
 class Scantlings(Spec):
@@ -32,14 +32,15 @@ class Scantlings(Spec):
     flange_thickness: Bounds = column("least and most", "mm", None, above=0)
     plate_thickness: Bounds = column("least and most", "mm", None, above=0)
     profiles: tuple[Profile, ...] = Field(default=(), description="in place of bounds: the sections to choose from")
-    web_slenderness: Number = number("most web_height over web_thickness", "", None, above=0, fixed=True)
-    flange_slenderness: Number = number("most flange_width over flange_thickness", "", None, above=0, fixed=True)
-    least_modulus: Number = number("section modulus that strength asks for", "cm^3", None, above=0, fixed=True)
+    web_slenderness: float | None = number("most web_height over web_thickness", "", None, above=0, fixed=True)
+    flange_slenderness: float | None = number("most flange_width over flange_thickness", "", None, above=0, fixed=True)
+    least_modulus: float | None = number("section modulus that strength asks for", "cm^3", None, above=0, fixed=True)
 
     @property
     def bounds(self) -> dict[str, tuple[float, ...]]:
-        keys = [key for key in DIMENSIONS if key in type(self).model_fields]
-        return {key: ends for key in keys if (ends := getattr(self, key)) is not None}
+        """The least and the largest value of each dimension that may change."""
+        bounds = {key: self._declared(key) for key in DIMENSIONS if key in type(self).model_fields}
+        return {key: ends for key, ends in bounds.items() if ends is not None}
 
     @rule
     def _something_to_choose(self) -> Iterator[Fault]:

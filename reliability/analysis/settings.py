@@ -2,20 +2,38 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from distributions.errors import Fault, InputError, shown
 from distributions.spec import Finite, Spec, Whole, one_of, rule
 from reliability.analysis.scantlings import Scantlings
-from reliability.inputs.files import DataFile, files_in
-from reliability.limit_states.base import LimitState
-from reliability.methods.estimate import Effort
+from reliability.io.files import DataFile, files_in
+from reliability.methods.estimate import SamplingOptions
 from reliability.methods.solve import METHODS
+from reliability.models.limit_state import LimitState
+from reliability.models.trial import try_users_classes
+
+# The least and the largest value of each setting.
+_LIMITS = {
+    "target_cov": (1e-6, 0.5),
+    "max_evaluations": (100, 1e15),
+    "samples": (2, 1e15),
+    "seed": (0, 2**128),
+    "threads": (1, 1024),
+}
+_BITS_OF_A_DRAWN_SEED = 32
+
+
+def _usable_cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Analysis(Spec):
@@ -30,29 +48,65 @@ class Analysis(Spec):
 
     @rule
     def _in_range(self) -> Iterator[Fault]:
-        limits = {"target_cov": (1e-6, 0.5), "max_evaluations": (100, 1e15), "samples": (2, 1e15)}
-        for key, (least, most) in {**limits, "seed": (0, 2**128), "threads": (1, 1024)}.items():
-            if (value := self.__dict__.get(key)) is not None and not least <= value <= most:
+        for key, (least, most) in _LIMITS.items():
+            value = self.__dict__.get(key)
+            if value is not None and not least <= value <= most:
                 yield Fault(key, f"must be from {least:g} to {most:g}, but is {value:g}")
 
-    def overridden(self, options: Mapping[str, Any]) -> "Analysis":
+    def overridden(self, options: Mapping[str, object]) -> "Analysis":
         """With the options that are not None, and a seed. A limit given here replaces a fixed count."""
-        changes = {key: value for key, value in options.items() if value is not None}
+        changes: dict[str, object] = {key: value for key, value in options.items() if value is not None}
         if changes.keys() & {"target_cov", "max_evaluations"}:
             changes.setdefault("samples", None)
         if self.seed is None:
-            changes.setdefault("seed", secrets.randbits(32))
+            changes.setdefault("seed", secrets.randbits(_BITS_OF_A_DRAWN_SEED))
         return self.replace(**changes)
 
-    def effort(self) -> Effort:
+    def that_change_the_answer(self) -> dict[str, object]:
+        """The settings that a result records beside its seed."""
+        return {
+            "method": self.method,
+            "target_cov": self.target_cov,
+            "max_evaluations": self.max_evaluations,
+            "samples": self.samples,
+        }
+
+    def options(self) -> SamplingOptions:
+        """What the methods are given. There must be a seed."""
         assert self.seed is not None
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return Effort(self.seed, self.target_cov, self.max_evaluations, self.samples, self.threads or cores)
+        threads = self.threads or _usable_cores()
+        return SamplingOptions(self.seed, self.target_cov, self.max_evaluations, self.samples, threads)
 
 
 @dataclass(frozen=True)
 class Study:
-    """A model with its title and settings. `text` and `path` are those of its file, if it has one."""
+    """A model with its title and settings. `load_study` reads one from a file.
+
+    Parameters
+    ----------
+    model
+        A limit state, or a system of them.
+    title
+        The heading of the summary and of the report.
+    analysis
+        The keys of `[analysis]`. The keywords of each analysis override them.
+    text, path
+        The content and the name of its file, if it has one.
+    sizing
+        The keys of `[sizing]`, which `size` reads.
+    details
+        A table of details: the name of a file, a DataFrame, or a list of dicts.
+    common
+        The random inputs that the details of one ship share.
+
+    Examples
+    --------
+    >>> from distributions import Normal
+    >>> from reliability import Expression, Study, analyze
+    >>> study = Study(Expression(g="r - 1", variables={"r": Normal(mean=4, std=1)}), title="A tie bar")
+    >>> analyze(study, seed=1).title
+    'A tie bar'
+    """
 
     model: LimitState
     title: str = ""
@@ -60,8 +114,7 @@ class Study:
     text: str | None = field(default=None, repr=False)
     path: Path | None = None
     sizing: Scantlings | None = None
-    # A table of details, and the random inputs that they have in common.
-    details: Any = None
+    details: object = None
     common: tuple[str, ...] = ()
 
     @property
@@ -71,7 +124,10 @@ class Study:
     @property
     def paths(self) -> list[Path]:
         """Every file that the study was read from."""
-        return [*([self.path.absolute()] if self.path else []), *(file.path for file in self.files)]
+        paths = [file.path for file in self.files]
+        if self.path is not None:
+            paths.insert(0, self.path.absolute())
+        return paths
 
     @property
     def name(self) -> str:
@@ -79,10 +135,12 @@ class Study:
 
 
 def as_study(subject: object) -> Study:
+    """The study of one detail that `subject` stands for."""
     if isinstance(subject, LimitState):
-        return Study(subject)
+        subject = Study(subject)
     if not isinstance(subject, Study):
         raise InputError(f"needs a limit state or a study, not {shown(subject)}; read a file with load_study")
     if subject.details is not None:
         raise InputError("this analysis is for one detail, but the study has a table of them; remove details")
+    try_users_classes(subject.model)
     return subject

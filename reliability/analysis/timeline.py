@@ -1,196 +1,232 @@
-"""A model with a time of failure, followed year by year through its inspections."""
+"""A model's life, followed through its observations by weighted samples of the time of failure."""
 
 import functools
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from distributions.arrays import Array
 from distributions.errors import Fault, InputError
-from reliability.analysis.anatomy import Anatomy
-from reliability.analysis.by_year import MOST_YEARS, year_ends
-from reliability.analysis.conditions import with_conditions
+from reliability.analysis.by_year import MOST_YEARS, Probability, parts_of_year, probabilities_by_year, year_ends
 from reliability.analysis.problems import problem_of
-from reliability.analysis.result import Year
-from reliability.limit_states.base import LimitState
-from reliability.methods import updating
-from reliability.methods.auto import Verdict
-from reliability.methods.design_points import find_design_points
-from reliability.methods.estimate import DesignPoint, Effort, Estimate
-from reliability.methods.histories import Cover, Window, adapted
-from reliability.methods.importance import resample
+from reliability.methods.design_points.search import find_design_points
+from reliability.methods.estimate import Estimate, SamplingOptions, SolverOutcome
+from reliability.methods.sampling.density import ProposalDensity
+from reliability.methods.sampling.importance import resample
 from reliability.methods.solve import solve
+from reliability.methods.updating import weighted as updating
+from reliability.methods.updating.adaptation import adapted_density
+from reliability.methods.updating.histories import Window
+from reliability.models.failure_time import history_of
+from reliability.models.limit_state import LimitState
+from reliability.results.conditions import with_conditions
+from reliability.results.rows import InspectionRow, UpdatedInput
+from reliability.results.run import Year
 
+# An outcome that is less likely than this casts doubt on the model.
 _SURPRISING = 2e-3
+# The samples that stand for an updated distribution.
 _PARTICLES = 3000
+# The years after an observation, counted from 0, that the density is fitted to. They bridge the years between them.
+_AIMED_YEARS = (0, 1, 3, 7, 15, 40)
+_MOST_DESIGN_POINTS = 6
+# A year with fewer effective failures than this has no reliable error.
+_LEAST_EFFECTIVE_IN_A_YEAR = 25
+# The years are scaled to another method's answer only if the ratio of the two could be sampling error, and only
+# below this probability, since near 1 a common factor would distort the annual values.
+_LEAST_RATIO, _LARGEST_RATIO = 0.8, 1.25
+_LARGEST_SCALED_PF = 0.88
+# The fractiles of an updated input.
+_LEVELS = np.arange(1, 100) / 100
 
 
-def check_method(method: str) -> None:
-    if method not in updating.METHODS:
-        mend = f"use one of {', '.join(updating.METHODS)}"
-        raise InputError([Fault("method", f"{method} cannot weigh the outcomes of inspections; {mend}")])
+def check_method(model: LimitState, method: str) -> None:
+    """Raises `InputError` if the model has observations that the method cannot take into account."""
+    if model.lifespan.observations and method not in updating.METHODS:
+        advice = f"use one of {', '.join(updating.METHODS)}"
+        raise InputError([Fault("method", f"{method} cannot weigh the outcomes of inspections; {advice}")])
 
 
 class Timeline:
-    """`years` false follows only the last window, which is quicker."""
+    """One set of weighted samples gives every probability in a life. Without `every_year` it aims only at `pf`.
 
-    def __init__(self, model: LimitState, effort: Effort, method: str = "auto", *, years: bool = True) -> None:
-        self.model, self.effort, self.method = model, effort, method
-        self.seen, period = model.inspection_years(), model.period()
-        assert period is not None
-        check_method(method)
-        self.last = Window(len(self.seen), max(self.seen, default=0.0), period)
-        self.ends = year_ends(period) if years and period <= MOST_YEARS else []
-        self.epochs = [Window(k, start, math.inf) for k, start in enumerate([0.0, *self.seen])]
+    `last` is the window of `pf`. `epochs[k]` is all the time after the first k observations.
+    """
+
+    def __init__(
+        self, model: LimitState, options: SamplingOptions, method: str = "auto", *, every_year: bool = True
+    ) -> None:
+        check_method(model, method)
+        years = model.lifespan.years
+        assert years is not None
+        self.model = model
+        self.options = options
+        self.method = method
+        self.observed = model.lifespan.observed_years
+        self.last = Window(len(self.observed), model.lifespan.last_observed, years)
+        self.epochs = [Window(known, start, math.inf) for known, start in enumerate([0.0, *self.observed])]
+        self.ends = []
+        if every_year and years <= MOST_YEARS:
+            self.ends = year_ends(years)
 
     def history(self, u: Array) -> Array:
-        bound, normals = self.model.at(u)
+        """A row with the time of failure, and then one with the log-likelihood of each observation."""
         with np.errstate(all="ignore"):
-            rows = bound.history(normals)
+            history = history_of(self.model, self.model.at(u))
+        rows = np.vstack([history.failure_time, history.log_likelihoods])
         problem_of(self.model).refuse_nan(u, rows.sum(axis=0))
         return rows
 
-    def _so_far(self, end: float) -> Window:
-        return self.epochs[sum(year < end for year in self.seen)]._replace(end=end)
+    def _window(self, start: float, end: float) -> Window:
+        return Window(sum(year < end for year in self.observed), start, end)
 
-    def _pieces(self, end: float) -> list[Window]:
-        """The year that ends at `end`, cut at its inspections."""
-        start = math.ceil(end) - 1
-        cuts = sorted({start, end, *(year for year in self.seen if start < year < end)})
-        return [self._so_far(b)._replace(start=a) for a, b in itertools.pairwise(cuts)]
+    def _so_far(self, end: float) -> Window:
+        """From the last observation before `end`."""
+        return self._window(max([0.0, *(year for year in self.observed if year < end)]), end)
+
+    def _parts(self, end: float) -> list[Window]:
+        """The year that ends at `end`, cut at its observations."""
+        return [self._window(*part) for part in parts_of_year(math.ceil(end) - 1, end, self.observed)]
 
     def _aims(self) -> list[Window]:
-        """The windows that the density is fitted to: enough to bridge the rest."""
+        """The windows that the density is fitted to."""
         aims = [self.last, self.epochs[-1]]
-        for known, windows in itertools.groupby(map(self._so_far, self.ends), key=lambda window: window.known):
-            each = list(windows)
-            aims += [self.epochs[known], each[-1], *(each[i] for i in (0, 1, 3, 7, 15, 40) if i < len(each) - 1)]
+        for known, group in itertools.groupby(map(self._so_far, self.ends), key=lambda window: window.known):
+            *earlier, latest = group
+            aims += [self.epochs[known], latest]
+            aims += [earlier[position] for position in _AIMED_YEARS if position < len(earlier)]
         return list(dict.fromkeys(aims))
 
+    def _fitted(self, aims: list[Window]) -> tuple[ProposalDensity, int]:
+        """A density that reaches these windows, and the evaluations that it took."""
+        size = len(self.model.joint.names)
+        if self.method == "monte-carlo":
+            return ProposalDensity.standard(size), 0
+        points = [point.u for point in find_design_points(problem_of(self.model)) if point.beta > 0]
+        centres = np.array(points[:_MOST_DESIGN_POINTS] or [np.zeros(size)])
+        count = len(centres)
+        start = ProposalDensity(np.full(count, 1 / count), centres, np.tile(np.eye(size), (count, 1, 1)))
+        return adapted_density(self.history, aims, start, self.options.branch(0).generator(0))
+
     @functools.cached_property
-    def cover(self) -> tuple[Cover, int]:
+    def _density_and_cost(self) -> tuple[ProposalDensity, int]:
         return self._fitted(self._aims())
 
-    def cover_from(self, year: float) -> Cover:
+    @property
+    def density(self) -> ProposalDensity:
+        """It reaches the survivors and the failures of the whole life."""
+        return self._density_and_cost[0]
+
+    def density_from(self, year: float) -> ProposalDensity:
         """A density for the windows that start in this year or later."""
         return self._fitted([window for window in self._aims() if window.start >= year])[0]
 
-    def _fitted(self, aims: list[Window]) -> tuple[Cover, int]:
-        size = len(self.model.joint.names)
-        if self.method == "monte-carlo":
-            return Cover.standard(size), 0
-        points = [point.u for point in find_design_points(problem_of(self.model)) if point.beta > 0][:6] or [
-            np.zeros(size)
-        ]
-        start = Cover(
-            np.full(len(points), 1 / len(points)), np.array(points), np.tile(np.eye(size), (len(points), 1, 1))
-        )
-        return adapted(self.history, aims, start, self.effort.branch(0).generator(0))
-
     @functools.cached_property
-    def run(self) -> updating.Run:
-        windows = [self.last, *self.epochs, *(w for end in self.ends for w in (self._so_far(end), *self._pieces(end)))]
-        name, (cover, spent) = "monte-carlo" if self.method == "monte-carlo" else "importance", self.cover
-        years = [self._pieces(end)[-1] for end in self.ends if end > self.last.start]
-        effort = self.effort.branch(1)
-        return updating.weighted(self.history, list(dict.fromkeys(windows)), cover, effort, name, spent, years)
+    def run(self) -> updating.WeightedRun:
+        windows = [self.last, *self.epochs]
+        for end in self.ends:
+            windows += [self._so_far(end), *self._parts(end)]
+        name = "importance"
+        if self.method == "monte-carlo":
+            name = self.method
+        density, spent = self._density_and_cost
+        years_ahead = [self._parts(end)[-1] for end in self.ends if end > self.last.start]
+        distinct = list(dict.fromkeys(windows))
+        return updating.weighted(self.history, distinct, density, self.options.branch(1), name, spent, years_ahead)
 
-    def verdict(self) -> Verdict:
-        return updating.judged(self.history, self.last, self.run, self.method, self.effort.branch(2))
+    def outcome(self) -> SolverOutcome:
+        return updating.cross_checked(self.history, self.last, self.run, self.method, self.options.branch(2))
+
+    def _scale_to(self, best: Estimate) -> float:
+        """The factor that brings this timeline's own `pf` to `best`; 1 if they are too far apart for that."""
+        own = self.run.estimate.pf
+        if 0 < own < _LARGEST_SCALED_PF and _LEAST_RATIO < best.pf / own < _LARGEST_RATIO:
+            return best.pf / own
+        return 1.0
 
     def by_year(self, best: Estimate | None = None) -> list[Year]:
-        """Scaled, within the sampling error, to end at the `best` estimate if that is another's."""
-        estimate, own, rows = self.run.ledger.estimate, self.run.estimate.pf, []
-        scale = best.pf / own if best and 0 < own < 0.9 and 0.8 < best.pf / own < 1.1 / max(own, 0.88) else 1.0
-        for end in self.ends:
-            so_far, factor = estimate(window := self._so_far(end)), scale if window.known == self.last.known else 1.0
-            with np.errstate(divide="ignore"):
-                annual = float(-np.expm1(np.log1p([-estimate(piece).pf for piece in self._pieces(end)]).sum())) + 0.0
-            rows.append(Year(end, min(factor * so_far.pf, 1.0), min(factor * annual, 1.0), so_far.cov))
-        if best and rows and (scale != 1 or best.pf == own):
+        """The years after the last observation are scaled to end at `best`, if that is another method's estimate."""
+        best = best or self.run.estimate
+        scale = self._scale_to(best)
+
+        def between(start: float, end: float) -> Probability:
+            window = self._window(start, end)
+            estimate = self.run.sums.estimate(window)
+            if window.known < self.last.known:
+                return Probability(estimate.pf, estimate.cov)
+            return Probability(min(scale * estimate.pf, 1.0), estimate.cov)
+
+        rows = probabilities_by_year(between, self.ends, self.observed)
+        if rows and scale != 1:
             rows[-1] = rows[-1]._replace(pf=best.pf)
-        return with_conditions(rows, self.seen)
+        return with_conditions(rows, self.observed)
 
     def particles(self, window: Window) -> Array:
-        weights = self.run.sample.weights(window)
-        return resample(self.run.sample.u, weights, _PARTICLES) if weights.any() else self.run.sample.u[:, :0]
+        """Standard normals from the distribution within the window. There are none if no sample is in it."""
+        sample = self.run.sample
+        weights = sample.weights(window)
+        if not weights.any():
+            return sample.u[:, :0]
+        return resample(sample.u, weights, _PARTICLES)
 
-    def inspections(self) -> list[dict[str, Any]]:
+    def inspections(self) -> list[InspectionRow]:
         """How likely each outcome was, with survival to it, given what was known before."""
-        logs, model = np.diff([self.run.ledger.log_evidence(epoch) for epoch in self.epochs]), self.model
-        pairs = zip(getattr(model, "inspections", ()), np.exp(np.minimum(logs, 0.0)).tolist(), strict=True)
-        return [
-            {"year": each.year, "outcome": each.outcome, "likelihood": chance, "planned": False}
-            for each, chance in pairs
-        ]
+        logs = np.diff([self.run.sums.log_evidence(epoch) for epoch in self.epochs])
+        likelihoods = np.exp(np.minimum(logs, 0.0)).tolist()
+        rows = []
+        for observation, likelihood in zip(self.model.lifespan.observations, likelihoods, strict=True):
+            row = InspectionRow(
+                year=observation.year, outcome=observation.outcome, likelihood=likelihood, planned=False
+            )
+            if observation.member:
+                row["member"] = observation.member
+            rows.append(row)
+        return rows
 
-    def updated_inputs(self) -> dict[str, dict[str, Any]]:
-        """Each random input's fractiles, from 1 % to 99 %, before the inspections and after them."""
-        from scipy.special import ndtri
-
-        levels, weights = np.arange(1, 100) / 100, self.run.sample.weights(self.epochs[-1])
-        values, rows = self.model.joint.from_normal(self.run.sample.u), {}
+    def updated_inputs(self) -> dict[str, UpdatedInput]:
+        """Each random input before the observations and after them."""
+        weights = self.run.sample.weights(self.epochs[-1])
+        values = self.model.joint.from_normal(self.run.sample.u)
+        rows = {}
         for key, variable in self.model.random_inputs.items():
-            after = np.quantile(values[key], levels, weights=weights, method="inverted_cdf")
+            after = np.quantile(values[key], _LEVELS, weights=weights, method="inverted_cdf")
             mean = float(weights @ values[key])
-            moments = {"mean": mean, "std": math.sqrt(weights @ (values[key] - mean) ** 2), "median": float(after[49])}
-            rows[key] = {**moments, "before": variable.from_normal(ndtri(levels)).tolist(), "after": after.tolist()}
+            rows[key] = UpdatedInput(
+                mean=mean,
+                std=math.sqrt(weights @ (values[key] - mean) ** 2),
+                median=float(np.median(after)),
+                before=np.ravel(variable.from_normal(ndtri(_LEVELS))).tolist(),
+                after=after.tolist(),
+            )
         return rows
 
     def surprises(self) -> Iterator[str]:
         for row in self.inspections():
             if row["likelihood"] < _SURPRISING:
+                what = ", ".join(filter(None, [row.get("member"), row["outcome"]]))
                 yield (
-                    f"The outcome in year {row['year']:g} ({row['outcome']}) is nearly impossible in this model, at "
+                    f"The outcome in year {row['year']:g} ({what}) is nearly impossible in this model, at "
                     f"{row['likelihood']:.1g}. The model may be wrong: check its stress, initial size and "
                     "rate of growth."
                 )
 
-    def cautions(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         yield from self.surprises()
-        ledger = self.run.ledger
-        thin = [
-            e for e in self.ends if ledger.estimate(self._so_far(e)).pf and ledger.effective(self._pieces(e)[-1]) < 25
-        ]
-        if thin:
-            yield (
-                "by_year rests on too few effective samples. Do not rely on it in year "
-                f"{', '.join(f'{e:g}' for e in thin)}."
-            )
+        sums = self.run.sums
+        thin_years = []
+        for end in self.ends:
+            has_failures = sums.estimate(self._so_far(end)).pf != 0
+            if has_failures and sums.effective(self._parts(end)[-1]) < _LEAST_EFFECTIVE_IN_A_YEAR:
+                thin_years.append(f"{end:g}")
+        if thin_years:
+            yield f"by_year rests on too few effective samples. Do not rely on it in year {', '.join(thin_years)}."
 
 
-def verdict_of(model: LimitState, method: str, effort: Effort) -> Verdict:
-    """Any model's probability, with inspections or without. For searches, so weighted histories go unchecked."""
-    if model.inspection_years():
-        return Timeline(model, effort, "importance", years=False).verdict()
-    return solve(problem_of(model), method, effort, approximations=False)
-
-
-class UpdatedAnatomy(Anatomy):
-    """With inspections there is no design point, and the weighted histories stand in for it."""
-
-    def __init__(self, timeline: Timeline, verdict: Verdict, effort: Effort) -> None:
-        super().__init__(timeline.model, verdict, effort)
-        self.timeline = timeline
-
-    @functools.cached_property
-    def points(self) -> list[DesignPoint]:
-        return []
-
-    def importance(self) -> dict[str, float]:
-        """How far failure moves each input from its updated mean, in updated standard deviations, squared."""
-        sample = self.timeline.run.sample
-        z, failed, alive = (
-            self.model.joint.correlated(sample.u),
-            *map(sample.weights, (self.timeline.last, self.timeline.epochs[-1])),
-        )
-        if not 0 < self.pf < 1 or not failed.any():
-            return {}
-        variances = (z - (z @ alive)[:, None]) ** 2 @ alive
-        shares = self.model.joint.variance_terms(sample.u @ (failed - alive)) / variances
-        return dict(
-            sorted(zip(self.model.joint.names, (shares / shares.sum()).tolist(), strict=True), key=lambda x: -x[1])
-        )
+def quick_outcome(model: LimitState, method: str, options: SamplingOptions) -> SolverOutcome:
+    """Any model's `pf` alone, for a search. FORM and SORM are left out, and weighted samples get no cross-check."""
+    if model.lifespan.observations:
+        return Timeline(model, options, "importance", every_year=False).outcome()
+    return solve(problem_of(model), method, options, approximations=False)

@@ -1,14 +1,18 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import reliability
 from reliability._version import __version__
-from reliability.cli import decisions, fits, hulls, options
+from reliability.cli import decisions, fits, hulls
+from reliability.cli.options import Json, StudyFile, analysis
 from reliability.cli.streams import readable_streams
+
+if TYPE_CHECKING:
+    from reliability.results.record import Record
 
 app = typer.Typer(
     help="Fatigue and fracture reliability of ship details. Start with: shiprel new fatigue",
@@ -35,13 +39,13 @@ def _root(
     pass
 
 
-def run(study: options.StudyFile, **given: Any) -> Any:
+def run(study: StudyFile, **options: Any) -> "Record":
     """Analyse a study: the probability, what matters, and the checks."""
-    return reliability.analyze(cast(Any, study), **given)
+    return reliability.analyze(study, **options)
 
 
 for _command in (run, decisions.calibrate, decisions.size, decisions.sensitivity, decisions.plan, fits.fit):
-    app.command()(options.analysis(_command))
+    app.command()(analysis(_command))
 app.command()(hulls.hydro)
 
 
@@ -63,10 +67,10 @@ def new(
 
     with exit_codes():
         written = new_study(kind, path)
-    print(
-        f"Wrote {written}. Run it with: shiprel {'hydro' if kind.lower() == 'hull' else 'run'} "
-        f"{shlex.quote(str(written))}"
-    )
+    command = "run"
+    if kind.lower() == "hull":
+        command = "hydro"
+    print(f"Wrote {written}. Run it with: shiprel {command} {shlex.quote(str(written))}")
 
 
 @app.command()
@@ -75,7 +79,7 @@ def catalog(
         list[str] | None,
         typer.Argument(metavar="[WORDS]...", help="Words to find. The first may be a section, such as curves."),
     ] = None,
-    as_json: options.Json = False,
+    as_json: Json = False,
 ) -> None:
     """List or search the curves, joints, details, steels, ships, Paris laws and detection curves."""
     from reliability.cli.output import complain, console, print_json

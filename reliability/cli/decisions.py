@@ -1,12 +1,25 @@
 """The commands that decide something."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, BadParameter, Option
+from typer import BadParameter, Option
 
 import reliability
-from reliability.cli.options import StudyFile
+from reliability.cli.options import StudyFile, StudyFiles
+
+if TYPE_CHECKING:
+    from reliability.results.record import Record
+
+_USUAL_SWEEP_VALUES, _MOST_SWEEP_VALUES = 11, 1000
+# The flags that a calibration of several studies cannot take, by the names of their options.
+_OF_ONE_STUDY = {
+    "detail": "--detail",
+    "full": "--full",
+    "client": "--scheduler",
+    "checkpoint": "--checkpoint",
+    "resume": "--resume",
+}
 
 TargetPf = Annotated[list[str] | None, Option(metavar="P", help="Target probability.")]
 TargetBeta = Annotated[list[str] | None, Option(metavar="BETA", help="Target reliability index.")]
@@ -44,10 +57,14 @@ def _fractiles(given: list[str] | None) -> dict[str, float]:
     return {key: numbers([value], "--fractile KEY=P")[0] for key, _, value in pairs}
 
 
+def _refuse_flags_of_one_study(options: dict[str, Any], what: str) -> None:
+    for name, flag in _OF_ONE_STUDY.items():
+        if name in options:
+            raise BadParameter(f"is for one study, not for {what}", param_hint=flag)
+
+
 def calibrate(
-    studies: Annotated[
-        list[Path], Argument(metavar="STUDY...", help="A study; or several, to fit one set of factors.", readable=False)
-    ],
+    studies: StudyFiles,
     solve_for: Annotated[str, Option(metavar="KEY", help="A number, or a parameter such as ctod.median.")],
     target_pf: TargetPf = None,
     target_beta: TargetBeta = None,
@@ -61,21 +78,22 @@ def calibrate(
         Path | None, Option(metavar="STUDY", help="In place of a target: match this S-N study's index.", readable=False)
     ] = None,
     **options: Any,
-) -> Any:
+) -> "Record":
     """Find the value of one key that meets a target. Repeat a target, or join several by commas, for a table."""
-    loaded = cast(Any, studies)
+    study, *others = studies
     if to_sn:
-        if any((loaded[1:], target_pf, target_beta, target_class, period, fractile, between, weight, factor)):
+        if any((others, target_pf, target_beta, target_class, period, fractile, between, weight, factor)):
             raise BadParameter("takes one study and --solve-for, and no target or other choice", param_hint="--to-sn")
-        return reliability.calibrate_to_sn(loaded[0], solve_for, reliability.load_study(to_sn), **options)
+        _refuse_flags_of_one_study(options, "a calibration to an S-N model")
+        return reliability.calibrate_to_sn(study, solve_for, reliability.load_study(to_sn), **options)
     options |= {**_targets(target_pf, target_beta, target_class), "period": period, "fractiles": _fractiles(fractile)}
-    if len(loaded) == 1 and not (weight or factor):
-        return reliability.calibrate(loaded[0], solve_for, between=between, **options)
+    if not (others or weight or factor):
+        return reliability.calibrate(study, solve_for, between=between, **options)
     if between:
         raise BadParameter("is for one study, not for a code calibration", param_hint="--between")
-    return reliability.calibrate_code(
-        loaded, solve_for, weights=numbers(weight, "--weight"), factors=words(factor), **options
-    )
+    _refuse_flags_of_one_study(options, "a code calibration")
+    weights = numbers(weight, "--weight")
+    return reliability.calibrate_code(studies, solve_for, weights=weights, factors=words(factor), **options)
 
 
 def size(
@@ -86,17 +104,17 @@ def size(
     target_class: TargetClass = None,
     period: Period = None,
     **options: Any,
-) -> Any:
+) -> "Record":
     """Find the lightest stiffener that meets a target damage or probability."""
     options |= {**_targets(target_pf, target_beta, target_class), "period": period, "target_damage": target_damage}
-    return reliability.size(cast(Any, study), **options)
+    return reliability.size(study, **options)
 
 
 def _sweep_values(text: str) -> list[float]:
     if ":" not in text:
         return numbers([text], "--sweep")
-    low, high, count, *rest = [*numbers(text.split(":"), "--sweep"), 11]
-    if len(rest) > 1 or count not in range(2, 1001):
+    low, high, count, *rest = [*numbers(text.split(":"), "--sweep"), _USUAL_SWEEP_VALUES]
+    if len(rest) > 1 or count not in range(2, _MOST_SWEEP_VALUES + 1):
         raise BadParameter("needs KEY=LOW:HIGH, or KEY=LOW:HIGH:COUNT with 2 to 1000 values", param_hint="--sweep")
     return [low + (high - low) * i / (count - 1) for i in range(int(count))]
 
@@ -107,11 +125,12 @@ def sensitivity(
         str | None, Option(metavar="KEY[=VALUES]", help="Analyse at values of a key: A,B,C or LOW:HIGH[:COUNT].")
     ] = None,
     **options: Any,
-) -> Any:
+) -> "Record":
     """Rank the uncertainties, and show how pf moves with each number."""
     key, _, values = (sweep or "").partition("=")
-    swept = _sweep_values(values) if values else None
-    return reliability.sensitivity(cast(Any, study), sweep=key or None, values=swept, **options)
+    if values:
+        options["values"] = _sweep_values(values)
+    return reliability.sensitivity(study, sweep=key or None, **options)
 
 
 def plan(
@@ -129,7 +148,7 @@ def plan(
     failure_cost: Annotated[float | None, Option(metavar="COST", help="Of a failure.")] = None,
     discount_rate: Annotated[float | None, Option(metavar="RATE", help="A year, such as 0.05.")] = None,
     **options: Any,
-) -> Any:
+) -> "Record":
     """Find when to inspect a growing crack: as late as a limit allows, or at the least expected cost."""
     given = {key: value for key, value in locals().items() if key not in ("study", "options")}
-    return reliability.plan(cast(Any, study), **given, **options)
+    return reliability.plan(study, **given, **options)

@@ -1,12 +1,16 @@
 """The command that fits test data."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import reliability
 from reliability.cli.options import Seed
+
+if TYPE_CHECKING:
+    from reliability.analysis.run import Progress
+    from reliability.results.record import Record
 
 
 def _column(about: str) -> Any:
@@ -41,8 +45,8 @@ def fit(
     prior: Annotated[list[str] | None, Option(metavar="NAME=DIST", help='As in "m=normal(mean=3, std=0.3)".')] = None,
     draws: Annotated[int | None, Option(metavar="N", help="In each of four chains; 1500.")] = None,
     seed: Seed = None,
-    progress: Any = None,
-) -> Any:
+    progress: "Progress | None" = None,
+) -> "Record":
     """Fit test data, for use in a study. Save the fit with --out fit.nc."""
     given = {key: value for key, value in locals().items() if value is not None and value is not False}
     priors = dict(text.partition("=")[::2] for text in given.pop("prior", ()))

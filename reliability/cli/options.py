@@ -1,72 +1,87 @@
-"""What every analysis command shares: its flags, its exit codes and the showing of its result."""
+"""What every analysis command shares: its flags, and the way from them to the function that does its work."""
 
 import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-# The command gets these as loaded studies.
-StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file, in TOML.", readable=False)]
+if TYPE_CHECKING:
+    from reliability.analysis.settings import Study
+    from reliability.results.record import Record
+
+    # The user names files, and the command gets them as loaded studies.
+    StudyFile = Study
+    StudyFiles = list[Study]
+else:
+    StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file, in TOML.", readable=False)]
+    StudyFiles = Annotated[
+        list[Path], Argument(metavar="STUDY...", help="A study; or several, to fit one set of factors.", readable=False)
+    ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
 Seed = Annotated[int | None, Option(help="Seed of the random numbers. Drawn and recorded if absent.")]
 
-_OUTPUT = {
-    "as_json": (Json, False),
-    "out": (
-        Annotated[
-            list[Path] | None,
-            Option(metavar="FILE", help="Save as .json, .csv or .xlsx; a fit as .nc too.", readable=False),
-        ],
-        None,
+
+def _flag(name: str, annotation: object, default: object = None) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+
+def _option(name: str, kind: object, *spellings: str, **settings: Any) -> inspect.Parameter:
+    return _flag(name, Annotated[kind, Option(*spellings, **settings)])
+
+
+_OUTPUT = [
+    _flag("as_json", Json, False),
+    _option(
+        "out", list[Path] | None, metavar="FILE", help="Save as .json, .csv or .xlsx; a fit as .nc too.", readable=False
     ),
-    "report": (Annotated[Path | None, Option(metavar="FILE.html", help="Write a report.", readable=False)], None),
-}
-_SAMPLING = {
-    "seed": Seed,
-    "method": Annotated[
-        str | None, Option(help="auto, form, sorm, monte-carlo, quasi-monte-carlo, importance, line or subset.")
-    ],
-    "target_cov": Annotated[float | None, Option(help="Stop sampling at this coefficient of variation.")],
-    "max_evaluations": Annotated[float | None, Option(metavar="N", help="Limit on each sampler's evaluations.")],
-    "samples": Annotated[float | None, Option(metavar="N", help="A fixed number of samples, such as 1e6.")],
-    "threads": Annotated[int | None, Option(help="Threads for sampling. They never change the result.")],
-    "detail": Annotated[str | None, Option(metavar="NAME", help="Of a table of details, this one alone.")],
-    "full": Annotated[
-        bool | None, Option("--full", help="Give each detail of a table all the fields of a single run.")
-    ],
-    "client": Annotated[
-        str | None, Option("--scheduler", metavar="ADDRESS", help="Of dask, for a table or monte-carlo.")
-    ],
-    "checkpoint": Annotated[
-        str | None, Option(metavar="FILE", help="Keep finished work here, not in STUDY.checkpoint.")
-    ],
-    "resume": Annotated[bool | None, Option("--resume", help="Go on from the checkpoint.")],
-}
+    _option("report", Path | None, metavar="FILE.html", help="Write a report.", readable=False),
+]
+_OF_A_STUDY = [
+    _flag("seed", Seed),
+    _option("method", str | None, help="auto, form, sorm, monte-carlo, quasi-monte-carlo, importance, line or subset."),
+    _option("target_cov", float | None, help="Stop sampling at this coefficient of variation."),
+    _option("max_evaluations", float | None, metavar="N", help="Limit on each sampler's evaluations."),
+    _option("samples", float | None, metavar="N", help="A fixed number of samples, such as 1e6."),
+    _option("threads", int | None, help="Threads for sampling. They never change the result."),
+    _option("detail", str | None, metavar="NAME", help="Of a table of details, this one alone."),
+    _option("full", bool | None, "--full", help="Give each detail of a table all the fields of a single run."),
+    _option("client", str | None, "--scheduler", metavar="ADDRESS", help="Of dask, for a table or monte-carlo."),
+    _option("checkpoint", str | None, metavar="FILE", help="Keep finished work here, not in STUDY.checkpoint."),
+    _option("resume", bool | None, "--resume", help="Go on from the checkpoint."),
+    _option(
+        "plugin",
+        list[Path] | None,
+        metavar="FILE.py",
+        help="Run this Python file first. It may define types of limit state or load.",
+        readable=False,
+    ),
+]
 
 
-def analysis(command: Callable[..., Any]) -> Callable[..., None]:
-    """Make a command of a function that returns a result. Its `**options` become the flags of `[analysis]`."""
-    own = inspect.signature(command).parameters.values()
-    samples = any(parameter.kind is parameter.VAR_KEYWORD for parameter in own)
-    flags = {**_OUTPUT, **{name: (kind, None) for name, kind in _SAMPLING.items() if samples}}
-    parameters = [parameter for parameter in own if parameter.kind is not parameter.VAR_KEYWORD]
-    watched = samples or "progress" in [parameter.name for parameter in own]
-    parameters = [parameter for parameter in parameters if parameter.name != "progress"]
-    parameters += [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
-        for name, (kind, default) in flags.items()
-    ]
+def analysis(command: "Callable[..., Record]") -> Callable[..., None]:
+    """Make a command of a function that returns a result.
+
+    typer reads the flags from the signature. Every command gets those for its output, and one that takes `**options`
+    gets those of a study too. The function is given `progress`, and only those of the added flags that were set.
+    """
+    own = inspect.signature(command).parameters
+    parameters = [parameter for name, parameter in own.items() if name not in ("options", "progress")]
+    parameters += _OUTPUT
+    if "options" in own:
+        parameters += _OF_A_STUDY
 
     @functools.wraps(command)
-    def run(as_json: bool, out: list[Path] | None, report: Path | None, **given: Any) -> None:
-        from reliability.cli.output import execute
+    def run(
+        as_json: bool, out: list[Path] | None, report: Path | None, plugin: list[Path] | None = None, **given: object
+    ) -> None:
+        from reliability.cli.execute import Outputs, execute
 
-        given = {key: value for key, value in given.items() if value is not None or key not in _SAMPLING}
-        execute(command, given, as_json, out or [], report, shows_progress=watched)
+        given = {key: value for key, value in given.items() if key in own or value is not None}
+        execute(command, given, Outputs(as_json, out or [], report), plugin or [])
 
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

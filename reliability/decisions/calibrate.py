@@ -1,106 +1,138 @@
 """`calibrate`: the value of one key at which a model meets a target."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from distributions.errors import InputError
-from reliability.analysis.cautions import disagreements
+from reliability.analysis.checks import compared
 from reliability.analysis.provenance import provenance
-from reliability.analysis.result import Check
-from reliability.analysis.settings import Study
+from reliability.analysis.run import Extent
+from reliability.analysis.run_warnings import disagreements
 from reliability.decisions.factors import biased_stress_notes, partial_factors, read_fractiles
-from reliability.decisions.gauge import Gauge
+from reliability.decisions.index_evaluator import IndexEvaluator
 from reliability.decisions.refine import Solution, magnitude, solutions
-from reliability.decisions.results import Calibration
 from reliability.decisions.search import Scan, scan
 from reliability.decisions.setting import Setting
-from reliability.decisions.targets import Several, Target, read_targets
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.keys import Knob, knob
-from reliability.methods.design_points import weights_of
+from reliability.decisions.targets import Classes, Numbers, Target, read_targets
+from reliability.methods.design_points.search import weights_of
 from reliability.methods.problem import AnalysisError
+from reliability.models import protocols
+from reliability.models.inputs import nominal_answer
+from reliability.models.limit_state import LimitState
+from reliability.models.parameters import DesignParameter, design_parameter
+from reliability.models.protocols import Comparison
+from reliability.results.decisions import Calibration
+from reliability.results.record import changed, fields_of
+from reliability.results.rows import CurveRow, TargetRow
 
+# The share of its value to which a calibration is promised.
 _TOLERANCE = 0.005
+# The curve has so many values, and reaches this far beyond the targets in the index. Its ends need only be rough.
+_CURVE_VALUES, _CURVE_REACH, _CURVE_TOLERANCE = 13, 0.7, 1e-2
+# Below this share of pf, the likeliest design point does not speak for the others.
+_DOMINANT_SHARE = 0.9
 
 
 def rough_values(
-    gauge: Gauge, turned: Knob, targets: Sequence[Target], between: Sequence[float] | None = None
+    evaluator: IndexEvaluator,
+    parameter: DesignParameter,
+    targets: Sequence[Target],
+    between: Sequence[float] | None = None,
 ) -> tuple[Scan, list[float]]:
     """The scan, and where it meets each target, once no year is found worse than those that it looked at."""
     betas = [target.beta for target in targets]
     while True:
-        scanned = scan(turned, gauge.index, betas, between)
+        scanned = scan(parameter, evaluator.index, betas, between)
         try:
             values = [scanned.only_crossing(beta) for beta in betas]
         except InputError:
-            nearest = min(scanned.points, key=lambda point: abs(point[1] - betas[0]))[0]
-            if gauge.turns_wary([turned.model, turned.at(nearest)]):
+            nearest = min(scanned.readings, key=lambda reading: abs(reading.beta - betas[0]))
+            if evaluator.gives_up_lines([parameter.model, parameter.at(nearest.value)]):
                 continue
             raise
-        if not sum(gauge.finds_worse_year(turned.at(value)) for value in values):
+        # Every value is looked at, since each may add a year to those in view.
+        worse_years = [evaluator.finds_worse_year(parameter.at(value)) for value in values]
+        if not any(worse_years):
             return scanned, values
 
 
 def _exact_index(model: LimitState) -> float:
-    if (exact := model.exact_index()) is None:
+    exact = protocols.exact_index_of(model)
+    if exact is None:
         raise InputError("has no closed form")
     return exact[1]
 
 
-def _checks(turned: Knob, target: Target, solution: Solution) -> Iterator[Check]:
+def _comparisons(parameter: DesignParameter, target: Target, solution: Solution) -> Iterator[Comparison]:
+    """The value beside what closed forms give for it."""
     if target.period != "life":
         return
-    pairs = list(solution.model.at_medians().calibrated_identities(target.pf))
-    if exact := solution.model.exact_index():
-        with contextlib.suppress(InputError):
-            found = scan(turned, _exact_index, [target.beta]).crossings(target.beta)
-            nearest = sorted(found, key=lambda value: abs(value - solution.value))[:1]
-            pairs += [(f"{turned.key} by the {exact[0]}", value, solution.value) for value in nearest]
-    for name, expected, computed in pairs:
-        yield Check(name, expected, computed, abs(computed - expected) <= _TOLERANCE * abs(expected))
+    yield from protocols.calibration_checks_of(solution.run.model, target.pf)
+    exact = protocols.exact_index_of(solution.run.model)
+    if exact is None:
+        return
+    found = []
+    with contextlib.suppress(InputError):
+        found = scan(parameter, _exact_index, [target.beta]).crossings(target.beta)
+    if found:
+        nearest = min(found, key=lambda value: abs(value - solution.value))
+        yield Comparison(f"{parameter.key} by the {exact[0]}", nearest, solution.value, _TOLERANCE)
 
 
-def _design_fatigue_factor(nominal: Mapping[str, float]) -> dict[str, float]:
-    """1 over the damage that the designer calculates, who has no stress_error. Empty if the model has no damage."""
+def _design_fatigue_factor(model: LimitState) -> float | None:
+    """1 over the damage that the designer calculates, who has no stress_error. None if the model has no damage."""
+    nominal = nominal_answer(model)
     damage = nominal.get("calculated_damage", nominal.get("damage"))
     if not damage:
-        return {}
-    return {"design_fatigue_factor": 1 / damage}
+        return None
+    return 1 / damage
 
 
-def _row(target: Target, solution: Solution, fractiles: Mapping[str, float]) -> dict[str, Any]:
-    points = solution.result._context["anatomy"].points
-    return {
-        "target_pf": target.pf,
-        "target_beta": target.beta,
-        "value": solution.value,
-        "value_interval": solution.interval,
-        "confirmed_pf": solution.pf,
-        **_design_fatigue_factor(solution.result.nominal),
-        "partial_factors": partial_factors(solution.model, points[0], fractiles) if points else {},
-    }
+def _row(target: Target, solution: Solution, fractiles: Mapping[str, float]) -> TargetRow:
+    model = solution.run.model
+    points = solution.run.diagnostics.points
+    row = TargetRow(
+        target_pf=target.pf,
+        target_beta=target.beta,
+        value=solution.value,
+        value_interval=solution.interval,
+        confirmed_pf=solution.pf,
+        partial_factors={},
+    )
+    factor = _design_fatigue_factor(model)
+    if factor is not None:
+        row["design_fatigue_factor"] = factor
+    if points:
+        row["partial_factors"] = partial_factors(model, points[0], fractiles)
+    return row
 
 
-def _curve(gauge: Gauge, scanned: Scan, targets: Sequence[Target], values: list[float]) -> list[dict[str, float]]:
+def _curve_row(evaluator: IndexEvaluator, parameter: DesignParameter, value: float) -> CurveRow:
+    model = parameter.at(value)
+    row = CurveRow(value=value, pf=evaluator.pf(model))
+    factor = _design_fatigue_factor(model)
+    if factor is not None:
+        row["design_fatigue_factor"] = factor
+    return row
+
+
+def _curve(evaluator: IndexEvaluator, scanned: Scan, rows: Sequence[TargetRow]) -> list[CurveRow]:
     """A rough pf at values from well short of the targets to well past them."""
-    betas = [target.beta for target in targets]
+    betas = [row["target_beta"] for row in rows]
+    values = [row["value"] for row in rows]
     with contextlib.suppress(InputError, AnalysisError):
-        for beta in (min(betas) - 0.7, max(betas) + 0.7) if scanned.is_monotone and not gauge.is_wary else ():
-            values = [*values, *scanned.crossings(beta, 1e-2)]
-        rows = []
-        for value in np.unique(np.linspace(min(values), max(values), 13)).tolist():
-            model = scanned.knob.at(value)
-            factor = _design_fatigue_factor(model.at_medians().nominal())
-            rows.append({"value": value, "pf": gauge.pf(model), **factor})
-        return rows
+        if scanned.is_monotone and not evaluator.uses_auto:
+            values += scanned.crossings(min(betas) - _CURVE_REACH, _CURVE_TOLERANCE)
+            values += scanned.crossings(max(betas) + _CURVE_REACH, _CURVE_TOLERANCE)
+        grid = np.unique(np.linspace(min(values), max(values), _CURVE_VALUES))
+        return [_curve_row(evaluator, scanned.parameter, value) for value in grid.tolist()]
     return []
 
 
-def _cautions(scanned: Scan, target: Target, solution: Solution) -> Iterator[str]:
-    key, points = scanned.knob.key, solution.result._context["anatomy"].points
+def _warnings(scanned: Scan, target: Target, solution: Solution) -> Iterator[str]:
+    key = scanned.parameter.key
     if not scanned.is_monotone:
         yield f"pf is not monotone in {key}, though it was seen to meet the target only once."
     if solution.interval is None:
@@ -108,61 +140,67 @@ def _cautions(scanned: Scan, target: Target, solution: Solution) -> Iterator[str
             f"The value is by an approximation and has no interval. Sampling there gives {solution.pf:.3g}, "
             f"for a target of {target.pf:.3g}."
         )
-    elif solution.interval[1] - solution.value > _TOLERANCE * magnitude(scanned.knob, solution.value):
+    elif solution.interval[1] - solution.value > _TOLERANCE * magnitude(scanned.parameter, solution.value):
         yield f"pf changes so slowly with {key} that the value is not known to 0.5 %: mind its interval."
-    if points and (share := weights_of(points)[0]) < 0.9:
-        yield f"The partial factors are those of the likeliest design point, which has only {100 * share:.0f} % of pf."
+    points = solution.run.diagnostics.points
+    if points and weights_of(points)[0] < _DOMINANT_SHARE:
+        share = 100 * weights_of(points)[0]
+        yield f"The partial factors are those of the likeliest design point, which has only {share:.0f} % of pf."
 
 
 def calibrate(
-    subject: LimitState | Study,
+    setting: Setting,
     solve_for: str,
-    *,
-    target_pf: Several = None,
-    target_beta: Several = None,
-    target_class: str | Iterable[str] | None = None,
+    target_pf: Numbers = None,
+    target_beta: Numbers = None,
+    target_class: Classes = None,
     period: str | None = None,
     fractiles: Mapping[str, float] | None = None,
     between: Sequence[float] | None = None,
-    **options: Any,
 ) -> Calibration:
-    """The value of `solve_for`, a number or a parameter such as `ctod.median`, that meets each target.
-
-    `period` is "life" or "year", the worst one. `fractiles` sets the characteristic values of the partial
-    factors. `between` limits the search to two values. The other keywords are those of `analyze`.
-    """
-    setting = Setting.of(subject, options)
-    model, targets = setting.study.model, read_targets(target_pf, target_beta, target_class, period)
-    turned = knob(model, solve_for, "solve_for")
+    targets = read_targets(target_pf, target_beta, target_class, period)
+    parameter = design_parameter(setting.model, solve_for, "solve_for")
     setting.needs_randomness()
-    chosen, gauge = read_fractiles(fractiles, list(model.joint.names)), setting.gauge(targets[0].period)
+    fractiles = read_fractiles(fractiles, setting.model.joint.names)
+    evaluator = setting.evaluator(targets[0].period)
     scans: list[Scan] = []
 
     def rough() -> list[float]:
-        scanned, values = rough_values(gauge, turned, targets, between)
+        scanned, values = rough_values(evaluator, parameter, targets, between)
         scans.append(scanned)
         return values
 
-    pairs = list(zip(targets, solutions(gauge, turned, targets, rough, setting.confirm), strict=True))
-    rows, first = [_row(*pair, chosen) for pair in pairs], pairs[0][1].result
-    checks = [check for pair in pairs for check in _checks(turned, *pair)]
+    found = solutions(evaluator, parameter, targets, rough, setting.confirm)
+    rows = []
+    checks = []
+    notes: list[str] = []
+    for target, solution in zip(targets, found, strict=True):
+        rows.append(_row(target, solution, fractiles))
+        checks += compared(_comparisons(parameter, target, solution))
+        notes += _warnings(scans[-1], target, solution)
+    notes += biased_stress_notes(rows[0]["partial_factors"])
+    first = found[0].run.result(setting.extent)
+    notes += first.warnings
+    for solution in found[1:]:
+        notes += solution.run.warnings()
+    curve = []
+    if setting.extent >= Extent.WHOLE:
+        curve = _curve(evaluator, scans[-1], rows)
 
-    def warnings() -> list[str]:
-        found = [*disagreements(checks), *(text for pair in pairs for text in _cautions(scans[-1], *pair))]
-        found += biased_stress_notes(rows[0]["partial_factors"])
-        return list(dict.fromkeys([*found, *(text for _, solution in pairs for text in solution.result.warnings)]))
-
-    return Calibration._extending(
+    first = changed(
         first,
         command="calibrate",
-        solve_for=turned.key,
-        period=targets[0].period,
-        **rows[0],
-        targets=rows,
-        curve=lambda: _curve(gauge, scans[-1], targets, [solution.value for _, solution in pairs]),
-        settings={**first.settings, "method": setting.analysis.method, "between": between, "fractiles": chosen},
-        provenance=lambda: provenance([setting.study]),
-        units={**first.units, turned.key: turned.unit},
-        checks=lambda: [*checks, *first.checks],
-        warnings=warnings,
+        settings={
+            **first.settings,
+            "method": setting.study.analysis.method,
+            "between": between,
+            "fractiles": fractiles,
+        },
+        provenance=provenance([setting.study]),
+        units={**first.units, parameter.key: parameter.unit},
+        checks=[*checks, *first.checks],
+        warnings=list(dict.fromkeys([*disagreements(checks), *notes])),
+    )
+    return Calibration(
+        **fields_of(first), solve_for=parameter.key, period=targets[0].period, **rows[0], targets=rows, curve=curve
     )

@@ -2,88 +2,117 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from distributions.arrays import Array
 from distributions.errors import Fault, InputError, choose
 from distributions.spec import finite
-from reliability.analysis.analyze import heading
 from reliability.analysis.problems import problem_of
-from reliability.analysis.provenance import provenance
-from reliability.analysis.settings import Study
+from reliability.analysis.provenance import heading, provenance
 from reliability.decisions.calibrate import rough_values
-from reliability.decisions.factors import biased_stress_notes, characteristic, partial_factors, read_fractiles
-from reliability.decisions.gauge import Gauge, index_of
+from reliability.decisions.factors import biased_stress_note, characteristic, partial_factors, read_fractiles
+from reliability.decisions.index_evaluator import IndexEvaluator, index_of
 from reliability.decisions.refine import over_period
-from reliability.decisions.results import CodeCalibration
 from reliability.decisions.search import scan
 from reliability.decisions.setting import Setting
-from reliability.decisions.targets import Target, read_targets
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.keys import Knob, knob
-from reliability.methods.design_points import find_design_points
+from reliability.decisions.targets import Target
+from reliability.methods.design_points.search import find_design_points
 from reliability.methods.problem import AnalysisError
+from reliability.models.limit_state import LimitState
+from reliability.models.parameters import DesignParameter, design_parameter
+from reliability.models.protocols import least_margin
+from reliability.models.systems.system_keys import plain_key
+from reliability.results.decisions import CodeCalibration
+from reliability.results.record import Origin
+from reliability.results.rows import CodeStudyRow
+from reliability.schema.quantity import median
 
-# Factors can stand in for each other. This pull, in β for each unit of ln(factor), keeps them
-# near those of the design points.
-_PULL = 0.1
+# Factors can stand in for each other. This pull, in β for each unit of ln(factor), keeps them near those of the
+# design points. A factor that stands alone, or is on a fixed number, has no such value and gets the weak pull.
+_PULL, _WEAK_PULL = 0.1, 0.001
+# The design equation is solved to this, so that the indices are smooth in the factors.
+_DESIGN_TOLERANCE = 1e-10
+_LINES = 3000
+# In ln(factor): the step of the derivatives, and the usual size of a change.
+_STEP, _SCALE = 0.005, 0.3
+_TOLERANCE, _MOST_EVALUATIONS = 1e-4, 40
+# In the index: how far a fresh run may be from the lines, and the weighted mean from the target.
+_LARGEST_GAP, _LARGEST_BIAS = 0.05, 0.2
 
 
 @dataclass
 class _Case:
-    """One study, with its key turned to where it meets the target alone."""
+    """One study, with its key set to where it meets the target alone."""
 
     setting: Setting
-    gauge: Gauge
-    knob: Knob
+    evaluator: IndexEvaluator
+    parameter: DesignParameter
     fractiles: Mapping[str, float]
 
-    def _unknown_to_the_designer(self, model: LimitState, factors: Mapping[str, float]) -> dict[str, float]:
-        """A factor on the years is a design fatigue factor, so the errors that have no factor of their own are 1."""
-        errors = [key for key in model.numbers if model.plain_key(key) in ("stress_error", "miner_sum")]
-        return {key: 1.0 for key in errors if key not in factors and key not in self.fractiles}
+    def _design_values(self, model: LimitState, factors: Mapping[str, float]) -> dict[str, float]:
+        """The characteristic values, with the factors on them."""
+        values = characteristic(model, self.fractiles)
+        if "years" in factors:
+            # A factor on the years is a design fatigue factor, so the errors that have no factor of their own are 1.
+            errors = [key for key in model.numbers if plain_key(model, key) in ("stress_error", "miner_sum")]
+            values |= {key: 1.0 for key in errors if key not in factors and key not in self.fractiles}
+        for key, factor in factors.items():
+            values[key] = factor * values.get(key, median(model.numbers[key].value))
+        return values
 
     def design(self, factors: Mapping[str, float]) -> float:
-        """The value at which the margin is zero, with the factors on the characteristic values."""
+        """The value at which the margin is zero at the design values."""
 
         def margin(model: LimitState) -> float:
-            values = characteristic(model, self.fractiles)
-            if "years" in factors:
-                values |= self._unknown_to_the_designer(model, factors)
-            for key, factor in factors.items():
-                values[key] = factor * values.setdefault(key, model.numbers[key].value)
             with np.errstate(all="ignore"):
-                return float(min(np.min(g) for g in model.bind(values).margins(values).values()))
+                return float(np.min(least_margin(model, model.realise(self._design_values(model, factors)))))
 
-        found = scan(self.knob, margin, [0.0]).crossings(0.0, 1e-10)
+        found = scan(self.parameter, margin, [0.0]).crossings(0.0, _DESIGN_TOLERANCE)
         if not found:
-            raise AnalysisError(f"No value of {self.knob.key} meets the design equation with the factors {factors}.")
-        return min(found, key=lambda value: abs(value - self.knob.value))
+            key = self.parameter.key
+            raise AnalysisError(f"No value of {key} meets the design equation with the factors {factors}.")
+        return min(found, key=lambda value: abs(value - self.parameter.value))
 
-    def applied(self, factors: Mapping[str, float]) -> dict[str, dict[str, float]]:
-        """Each factor, with the characteristic value that it multiplies in this study."""
-        model = self.knob.model
-        values = {key: slot.value for key, slot in model.numbers.items()} | characteristic(model, self.fractiles)
-        return {key: {"factor": factor, "characteristic": values[key]} for key, factor in factors.items()}
+    def index(self, factors: Mapping[str, float]) -> float:
+        """That of the study when it is designed with these factors."""
+        return self.evaluator.index(self.parameter.at(self.design(factors)))
 
-    def sampled_index(self, model: LimitState) -> tuple[float, tuple[str, ...]]:
-        result = self.setting.confirm(model)
-        return index_of(over_period(self.gauge, model, result.pf or 0.0)[0]), result.warnings
+    def own_log_factors(self, keys: Sequence[str]) -> list[float]:
+        """The logarithms of the factors at the study's own design point, or 0 where it has none."""
+        model = self.parameter.model
+        factors = dict.fromkeys(keys, 1.0)
+        for point in find_design_points(problem_of(model))[:1]:
+            for key, row in partial_factors(model, point, self.fractiles).items():
+                if key in factors and row["factor"] > 0:
+                    factors[key] = row["factor"]
+        return [float(np.log(factor)) for factor in factors.values()]
+
+    def notes(self, factors: Mapping[str, float]) -> list[str]:
+        model = self.parameter.model
+        values = {key: median(slot.value) for key, slot in model.numbers.items()}
+        values |= characteristic(model, self.fractiles)
+        return [note for key, factor in factors.items() for note in biased_stress_note(key, values[key], factor)]
+
+    def sampled_index(self, model: LimitState) -> tuple[float, list[str]]:
+        """By a fresh run, with the warnings of that run."""
+        run = self.setting.confirm(model)
+        return index_of(over_period(self.evaluator, model, run.best.pf).pf), run.warnings()
 
 
 def _case(setting: Setting, key: str, target: Target, fractiles: Mapping[str, float]) -> _Case:
     try:
         setting.needs_randomness()
-        turned, gauge = knob(setting.study.model, key, "solve_for"), setting.gauge(target.period)
-        alone = turned.at(rough_values(gauge, turned, [target])[1][0])
+        parameter = design_parameter(setting.model, key, "solve_for")
+        evaluator = setting.evaluator(target.period)
+        _, (value,) = rough_values(evaluator, parameter, [target])
     except InputError as error:
         raise InputError(error.faults, setting.study.name) from None
-    return _Case(setting, gauge.again(0, 3000), knob(alone, key, "solve_for"), fractiles)
+    at_target = design_parameter(parameter.at(value), key, "solve_for")
+    return _Case(setting, evaluator.with_other_lines(0, _LINES), at_target, fractiles)
 
 
-def _factored(models: Sequence[LimitState], given: Sequence[str] | None) -> list[str]:
+def _factored_keys(models: Sequence[LimitState], given: Sequence[str] | None) -> list[str]:
     common = [key for key in models[0].numbers if all(key in model.numbers for model in models)]
     try:
         keys = [choose(key, common, "input of every study") for key in given or ()]
@@ -91,106 +120,109 @@ def _factored(models: Sequence[LimitState], given: Sequence[str] | None) -> list
         raise InputError([Fault("factors", str(error))]) from None
     keys = keys or [key for key in common if all(key in model.random_inputs for model in models)]
     if not keys:
-        raise InputError(
-            [Fault("factors", "the studies share no random input; name the keys to factor, such as years")]
-        )
+        message = "the studies share no random input; name the keys to factor, such as years"
+        raise InputError([Fault("factors", message)])
     return list(dict.fromkeys(keys))
 
 
-def _weights(given: Sequence[float] | None, count: int) -> Array:
+def _shares(given: Sequence[float] | None, count: int) -> Array:
     try:
-        weights = np.array([finite(weight) for weight in given or [1] * count])
+        weights: Array = np.array([finite(weight) for weight in given or [1] * count])
         if len(weights) != count or weights.min() <= 0:
             raise ValueError(f"needs {count} numbers above zero, one for each study")
     except ValueError as error:
         raise InputError([Fault("weights", str(error))]) from None
-    return weights / weights.sum()  # type: ignore[no-any-return]
+    weights /= weights.sum()
+    return weights
 
 
-def _start(case: _Case, keys: Sequence[str]) -> list[float]:
-    """ln of the factors at the study's own design point."""
-    model = case.knob.model
-    points = find_design_points(problem_of(model))
-    own = partial_factors(model, points[0], case.fractiles) if points else {}
-    return [np.log(own[key]["factor"]) if key in own and own[key]["factor"] > 0 else 0.0 for key in keys]
+def _fitted_factors(cases: Sequence[_Case], shares: Array, keys: Sequence[str], target: Target) -> dict[str, float]:
+    from scipy.optimize import least_squares
+
+    start = shares @ np.array([case.own_log_factors(keys) for case in cases])
+    has_own_factor = [key in cases[0].setting.model.random_inputs and len(keys) > 1 for key in keys]
+    pulls = np.where(has_own_factor, _PULL, _WEAK_PULL)
+
+    def factors(offsets: Array) -> dict[str, float]:
+        return dict(zip(keys, np.exp(start + offsets).tolist(), strict=True))
+
+    def misfit(offsets: Array) -> Array:
+        betas = np.array([case.index(factors(offsets)) for case in cases])
+        return np.concatenate([np.sqrt(shares) * (betas - target.beta), pulls * offsets])
+
+    def jacobian(offsets: Array) -> Array:
+        differences = [misfit(offsets + step) - misfit(offsets - step) for step in _STEP * np.eye(len(keys))]
+        return np.array(differences).T / (2 * _STEP)
+
+    first = np.zeros(len(keys))
+    fit = least_squares(
+        misfit, first, jacobian, x_scale=_SCALE, xtol=_TOLERANCE, ftol=_TOLERANCE, max_nfev=_MOST_EVALUATIONS
+    )
+    if not fit.success:
+        raise AnalysisError("The search for the factors did not converge. Try fewer factors.")
+    return factors(fit.x)
+
+
+def _designed(case: _Case, name: str, share: float, factors: Mapping[str, float]) -> tuple[CodeStudyRow, list[str]]:
+    """The study's row, and its warnings."""
+    value = case.design(factors)
+    model = case.parameter.at(value)
+    beta, notes = case.sampled_index(model)
+    if abs(beta - case.evaluator.index(model)) > _LARGEST_GAP:
+        raise AnalysisError(f"{name}: a fresh run does not confirm the index that the factors were fitted to.")
+    row = CodeStudyRow(
+        study=name,
+        weight=share,
+        value_before=design_parameter(case.setting.model, case.parameter.key, "solve_for").value,
+        beta_before=case.sampled_index(case.setting.model)[0],
+        value_after=value,
+        beta_after=beta,
+    )
+    return row, [f"{name}: {text}" for text in (*notes, *case.notes(factors))]
 
 
 def calibrate_code(
-    subjects: Sequence[LimitState | Study],
+    settings: Sequence[Setting],
     solve_for: str,
-    *,
-    target_pf: float | None = None,
-    target_beta: float | None = None,
-    target_class: str | None = None,
-    period: str | None = None,
-    weights: Sequence[float] | None = None,
-    factors: Sequence[str] | None = None,
-    fractiles: Mapping[str, float] | None = None,
-    **options: Any,
+    target: Target,
+    weights: Sequence[float] | None,
+    factors: Sequence[str] | None,
+    fractiles: Mapping[str, float] | None,
 ) -> CodeCalibration:
-    """The factors that minimise Σ weight (β - target)², when each study's `solve_for` is designed with them.
+    studies = [setting.study for setting in settings]
+    models = [study.model for study in studies]
+    keys = _factored_keys(models, factors)
+    shares = _shares(weights, len(models))
+    fractiles = read_fractiles(fractiles, [name for model in models for name in model.joint.names])
+    cases = [_case(setting, solve_for, target, fractiles) for setting in settings]
+    fitted = _fitted_factors(cases, shares, keys, target)
 
-    `factors` names the keys that get one: by default, the random inputs that every study has.
-    """
-    from scipy.optimize import least_squares
-
-    target, *others = read_targets(target_pf, target_beta, target_class, period)
-    if others or not subjects:
-        raise InputError("a code calibration takes one target, and at least one study")
-    first = Setting.of(subjects[0], options)
-    settings = [Setting.of(subject, {**options, "seed": first.analysis.seed}) for subject in subjects]
-    models = [setting.study.model for setting in settings]
-    keys, shares = _factored(models, factors), _weights(weights, len(models))
-    chosen = read_fractiles(fractiles, [name for model in models for name in model.joint.names])
-    cases = [_case(setting, solve_for, target, chosen) for setting in settings]
-    start = shares @ np.array([_start(case, keys) for case in cases])
-
-    pulls = _PULL * np.array([1.0 if key in models[0].random_inputs and len(keys) > 1 else 0.01 for key in keys])
-
-    def named(logs: Array) -> dict[str, float]:
-        return dict(zip(keys, np.exp(start + logs).tolist(), strict=True))
-
-    def misfit(logs: Array) -> Array:
-        betas = np.array([case.gauge.index(case.knob.at(case.design(named(logs)))) for case in cases])
-        return np.concatenate([np.sqrt(shares) * (betas - target.beta), pulls * logs])
-
-    def jacobian(logs: Array) -> Array:
-        return np.array([misfit(logs + h) - misfit(logs - h) for h in 0.005 * np.eye(len(keys))]).T / 0.01
-
-    fit = least_squares(misfit, np.zeros(len(keys)), jacobian, x_scale=0.3, xtol=1e-4, ftol=1e-4, max_nfev=40)
-    if not fit.success:
-        raise AnalysisError("The search for the factors did not converge. Try fewer factors.")
-    rows, warnings = [], []
-    for number, (case, model, share) in enumerate(zip(cases, models, shares.tolist(), strict=True), 1):
-        name, value = (
-            case.setting.study.title or case.setting.study.name or f"study {number}",
-            case.design(named(fit.x)),
-        )
-        after, cautions = case.sampled_index(case.knob.at(value))
-        before = {
-            "value_before": knob(model, solve_for, "solve_for").value,
-            "beta_before": case.sampled_index(model)[0],
-        }
-        rows.append({"study": name, "weight": share, **before, "value_after": value, "beta_after": after})
-        cautions = (*cautions, *biased_stress_notes(case.applied(named(fit.x))))
-        warnings += [f"{name}: {text}" for text in cautions]
-        if abs(after - case.gauge.index(case.knob.at(value))) > 0.05:
-            raise AnalysisError(f"{name}: a fresh run does not bear out the index that the factors were fitted to.")
-    if abs(shares @ [row["beta_after"] for row in rows] - target.beta) > 0.2:
+    rows = []
+    warnings = []
+    for number, (case, study, share) in enumerate(zip(cases, studies, shares.tolist(), strict=True), 1):
+        row, notes = _designed(case, study.title or study.name or f"study {number}", share, fitted)
+        rows.append(row)
+        warnings += notes
+    if abs(shares @ [row["beta_after"] for row in rows] - target.beta) > _LARGEST_BIAS:
         warnings.append("These factors leave the mean index away from the target: they act too weakly on the design.")
-    head = {key: heading(first.study, first.analysis)[key] for key in ("format", "version", "seed", "settings")}
+    first = heading(studies[0])
+    parameter = cases[0].parameter
     return CodeCalibration(
-        **head,
+        format=first["format"],
         command="calibrate-code",
         title="Code calibration",
-        solve_for=cases[0].knob.key,
-        units={cases[0].knob.key: cases[0].knob.unit},
+        version=first["version"],
+        seed=first["seed"],
+        settings=first["settings"],
+        solve_for=parameter.key,
+        units={parameter.key: parameter.unit},
         period=target.period,
         target_pf=target.pf,
         target_beta=target.beta,
-        factors=named(fit.x),
-        fractiles=chosen,
+        factors=fitted,
+        fractiles=fractiles,
         studies=rows,
         warnings=warnings,
-        provenance=provenance([setting.study for setting in settings]),
-    )._with(inputs=[path for setting in settings for path in setting.study.paths])
+        provenance=provenance(studies),
+        origin=Origin(input_files=[path for study in studies for path in study.paths]),
+    )

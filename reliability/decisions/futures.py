@@ -5,16 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from distributions import Distribution
 from distributions.arrays import Array, Real
-from reliability.limit_states.base import Normals
-from reliability.limit_states.crack_growth import CrackGrowth
-from reliability.methods.histories import Cover
+from reliability.methods.sampling.density import ProposalDensity
+from reliability.methods.sampling.sobol import draw_seed
+from reliability.models.crack_growth.growing_crack import GrowingCrack, endurance_at, in_chunks
+from reliability.models.crack_growth.paris_growth import CrackGrowth
+from reliability.models.fracture.fracture_keys import LIFETIME_MAXIMUM
 
 # A new flaw has two standard normals of its own: for its size, and for how severe the peaks on it are.
-_NEW_FLAW = (" size", " peaks")
+_NEW_SIZE, _NEW_PEAKS = _NEW_FLAW = ("size of the new flaw", "peaks on the new flaw")
 
 
 def known_crack_year(model: CrackGrowth) -> float | None:
@@ -30,26 +31,35 @@ def known_crack_year(model: CrackGrowth) -> float | None:
 
 def possible_years(model: CrackGrowth, now: float) -> list[float]:
     """The years in which a plan may inspect. A known crack can also be repaired at once."""
-    seen = max(model.inspection_years(), default=-1.0)
-    years: list[float] = [year for year in range(max(math.ceil(now), 1), math.ceil(model.years)) if year > seen]
+    years: list[float] = list(range(max(math.ceil(now), 1), math.ceil(_end_of(model))))
+    years = [year for year in years if year > model.lifespan.last_observed]
     if known_crack_year(model) is not None and now not in years:
-        years.insert(0, int(now) if now % 1 == 0 else now)
+        if now == int(now):
+            now = int(now)
+        years.insert(0, now)
     return years
 
 
-def cover_of_first_crack(model: CrackGrowth, cover: Cover) -> Cover:
+def _end_of(model: CrackGrowth) -> float:
+    assert model.lifespan.years is not None
+    return model.lifespan.years
+
+
+def density_of_first_crack(model: CrackGrowth, density: ProposalDensity) -> ProposalDensity:
     """A density of the model's own inputs, with the normals of a new flaw added."""
     size = len(model.joint.names)
-    return cover.embedded(range(size), size + len(_NEW_FLAW))
+    return density.embedded(range(size), size + len(_NEW_FLAW))
 
 
-def cover_of_new_flaw(model: CrackGrowth, cover: Cover) -> Cover:
+def density_of_new_flaw(model: CrackGrowth, density: ProposalDensity) -> ProposalDensity:
     """The same, from a density of the model with one more repair. It aims at the failures after that repair."""
     size = len(model.joint.names)
-    places = [size + 1 if name == "lifetime_maximum" else place for place, name in enumerate(model.joint.names)]
+    places = list(range(size))
+    if LIFETIME_MAXIMUM in model.joint.names:
+        places[model.joint.names.index(LIFETIME_MAXIMUM)] = size + _NEW_FLAW.index(_NEW_PEAKS)
     if isinstance(model.initial_size, Distribution):
-        places.append(size)
-    return cover.embedded(places, size + len(_NEW_FLAW))
+        places.append(size + _NEW_FLAW.index(_NEW_SIZE))
+    return density.embedded(places, size + len(_NEW_FLAW))
 
 
 @dataclass(frozen=True)
@@ -67,11 +77,11 @@ class Crack:
         return cls(life.copy(), sizes)
 
 
-class Histories:
-    """Those that survive to `now`, to be inspected in any of the `years`.
+class Futures:
+    """The histories that survive to `now`, to be inspected in any of the `years`.
 
     `present` is the crack that is there now, with its life and ages counted from year 0. `new` is a flaw that a repair
-    leaves. Both are drawn from the `cover`, which aims at their failures, and `weights` undoes that.
+    leaves. Both are drawn from the `density`, which aims at their failures, and `weights` undoes that.
     """
 
     def __init__(
@@ -80,54 +90,57 @@ class Histories:
         now: float,
         years: Sequence[float],
         dimensions: Iterable[str],
-        cover: Cover,
+        density: ProposalDensity,
         rng: np.random.Generator,
         count: int,
     ) -> None:
-        self.model, self.now, self.end, self.years = model, now, float(model.years), list(years)
+        self.model = model
+        self.now = now
+        self.end = _end_of(model)
+        self.years = list(years)
         self.has_known_crack = known_crack_year(model) is not None
         self._dimensions = sorted(set(dimensions))
-        self._seed = int(rng.integers(2**62))
+        self._seed = draw_seed(rng)
         self._others: dict[int, Crack] = {}
-        u, log_weights = cover.draw(rng, count)
-        time, log_likelihood, *sizes = self._follow_present(u[: -len(_NEW_FLAW)])
+
+        drawn, log_weights = density.draw(rng, count)
+        u, new_flaw = np.split(drawn, [-len(_NEW_FLAW)])
+        time, log_likelihood, *sizes = self._follow_present(u)
         # In a new ship, a flaw that fails at once counts as a failure.
         alive = (time > now) | (now == 0 and not model.inspections)
         logs = (log_weights + log_likelihood)[alive]
         weights = np.exp(logs - logs.max(initial=-np.inf))
         self.weights: Array = weights / weights.sum()
-        self._u = u[: -len(_NEW_FLAW), alive]
+        self._u = u[:, alive]
         self.present = Crack.of(time[alive], np.array(sizes).reshape(-1, count)[:, alive], self._dimensions, self.years)
-        self.new = self._grow_new_flaw(self._u, u[-len(_NEW_FLAW) :, alive], self.years)
+        self.new = self._grow_new_flaw(self._u, new_flaw[:, alive], self.years)
 
     def _follow_present(self, u: Array) -> Array:
-        def rows(bound: CrackGrowth, normals: Normals) -> list[Real]:
-            time, logs, cracks = bound.follow(normals)
-            born, path = cracks[-1]
-            found = [bound.crack_at(path, year - born) for year in self.years]
-            return [time, sum(logs), *(crack[name] for name in self._dimensions for crack in found)]
+        def rows(crack: GrowingCrack) -> list[Real]:
+            course = crack.follow()
+            by_year = [crack.dimensions(course.path, year - course.born) for year in self.years]
+            sizes = [found[name] for name in self._dimensions for found in by_year]
+            return [course.failure_time, sum(course.log_likelihoods), *sizes]
 
-        bound, normals = self.model.at(u)
         with np.errstate(all="ignore"):
-            return bound.in_chunks(normals, rows)
+            return in_chunks(self.model, self.model.at(u), rows)
 
     def _grow_new_flaw(self, u: Array, own: Array, years: Sequence[float]) -> Crack:
         """A flaw with its `own` normals, at every age that it can have if it is born and inspected in these years."""
         ages = sorted({later - born for born in years for later in years if later > born})
 
-        def rows(bound: CrackGrowth, normals: Normals) -> list[Real]:
-            size, peaks = (normals[name] for name in _NEW_FLAW)
-            path = bound.path(bound.new_size(size), np.size(size))
-            found = [bound.crack_at(path, float(age)) for age in ages]
-            life = bound.life_on(path, -log_ndtr(peaks))
-            return [life, *(crack[name] for name in self._dimensions for crack in found)]
+        def rows(crack: GrowingCrack) -> list[Real]:
+            path = crack.path(crack.new_size(crack.x.normal(_NEW_SIZE)))
+            life = crack.life_on(path, endurance_at(crack.x.normal(_NEW_PEAKS)))
+            by_age = [crack.dimensions(path, float(age)) for age in ages]
+            return [life, *(found[name] for name in self._dimensions for found in by_age)]
 
         if not u.shape[1]:
             return Crack(np.empty(0), {})
-        bound, normals = self.model.at(u)
+        x = self.model.realise(self.model.joint.from_normal(u) | dict(zip(_NEW_FLAW, own, strict=True)))
         with np.errstate(all="ignore"):
-            found = bound.in_chunks({**normals, **dict(zip(_NEW_FLAW, own, strict=True))}, rows)
-        return Crack.of(found[0], found[1:], self._dimensions, ages)
+            table = in_chunks(self.model, x, rows)
+        return Crack.of(table[0], table[1:], self._dimensions, ages)
 
     def other_flaw(self, position: int, count: int) -> Crack:
         """For the first `count` histories, the flaw that a repair at this position of a schedule leaves.

@@ -1,72 +1,81 @@
 """`calibrate_to_sn`: a crack-growth model that is as reliable as a detail's S-N model (DNV-RP-C210)."""
 
-from typing import Any
-
 import numpy as np
 
+from distributions.arrays import Array
 from distributions.errors import Fault, InputError
 from reliability.analysis.provenance import provenance
-from reliability.analysis.settings import Study, as_study
-from reliability.decisions.gauge import index_of
-from reliability.decisions.results import Match
+from reliability.analysis.run import Extent
+from reliability.analysis.settings import Study
+from reliability.decisions.index_evaluator import IndexEvaluator, index_of
 from reliability.decisions.search import scan
 from reliability.decisions.setting import Setting
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.crack_growth import CrackGrowth
-from reliability.limit_states.keys import knob
+from reliability.models.crack_growth.paris_growth import CrackGrowth
+from reliability.models.limit_state import LimitState
+from reliability.models.parameters import DesignParameter, design_parameter
+from reliability.results.decisions import Match
+from reliability.results.record import changed, fields_of, with_origin
+from reliability.results.rows import MatchRow
 
+# The shares of the life at which the two indices are compared.
 _SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
+_LINES, _LINES_OF_THE_SCAN = 1000, 300
+# The best value is sought within so many steps of the scan on each side of the one that matches the whole life.
+_STEPS_AROUND = 3
+# As a share of the value.
+_TOLERANCE = 2e-3
+# A larger difference of the indices is a factor of about 2 in pf.
+_NOTABLE_GAP = 0.25
 
 
-def calibrate_to_sn(
-    subject: LimitState | Study, solve_for: str, reference: LimitState | Study, **options: Any
-) -> Match:
-    """The value of `solve_for` whose index is closest to the `reference` model's at five times through the life.
-
-    Inspections are left out. The other keywords are those of `analyze`.
-    """
+def _best_value(evaluator: IndexEvaluator, parameter: DesignParameter, reference: LimitState, years: float) -> float:
     from scipy.optimize import minimize_scalar
 
-    setting, other = Setting.of(subject, options), as_study(reference)
-    model, gauge = setting.study.model, setting.gauge().again(0, 1000)
-    if not isinstance(model, CrackGrowth) or not (years := model.period()):
+    def indices(model: LimitState) -> Array:
+        return np.array([evaluator.index(model.until(share * years)) for share in _SHARES])
+
+    wanted = indices(reference)
+    scanned = scan(parameter, evaluator.with_other_lines(1, _LINES_OF_THE_SCAN).index, [wanted[-1]])
+    start = scanned.only_crossing(wanted[-1])
+    values = [reading.value for reading in scanned.readings]
+    position = int(np.searchsorted(values, start))
+    around = values[max(position - _STEPS_AROUND, 0) : position + _STEPS_AROUND]
+    best = minimize_scalar(
+        lambda value: ((indices(parameter.at(value)) - wanted) ** 2).sum(),
+        bounds=(around[0], around[-1]),
+        options={"xatol": _TOLERANCE * abs(start)},
+    )
+    return float(best.x)
+
+
+def calibrate_to_sn(setting: Setting, solve_for: str, reference: Study) -> Match:
+    model = setting.model
+    years = model.lifespan.years
+    if not isinstance(model, CrackGrowth) or years is None:
         raise InputError("needs a crack-growth study with fixed years")
-    if other.model.kind not in ("fatigue", "munse") or not other.model.joint.names:
+    if reference.model.kind not in ("fatigue", "munse") or not reference.model.joint.names:
         raise InputError([Fault("reference", "needs a fatigue or munse study with scatter")])
     setting.needs_randomness()
-    turned, target = knob(model.replace(inspections=()), solve_for, "solve_for"), other.model.until(float(years))
+    parameter = design_parameter(model.replace(inspections=()), solve_for, "solve_for")
+    sn_model = reference.model.replace(years=years)
+    value = _best_value(setting.evaluator().with_other_lines(0, _LINES), parameter, sn_model, years)
 
-    def indices(each: LimitState) -> Any:
-        return np.array([gauge.index(each.until(share * years)) for share in _SHARES])
-
-    wanted = indices(target)
-    scanned = scan(turned, gauge.again(1, 300).index, [wanted[-1]])
-    start = scanned.only_crossing(wanted[-1])
-    values = [value for value, _ in scanned.points]
-    near = int(np.searchsorted(values, start))
-    bounds = values[max(near - 3, 0)], values[min(near + 2, len(values) - 1)]
-    best = minimize_scalar(
-        lambda value: ((indices(turned.at(value)) - wanted) ** 2).sum(),
-        bounds=bounds,
-        options={"xatol": 2e-3 * abs(start)},
-    )
-    result, theirs = setting.confirm(turned.at(best.x)), setting.confirm(target)
-    pairs = zip(result.by_year, theirs.by_year, strict=False)
-    rows = [{"year": own.year, "pf": own.pf, "reference_pf": ref.pf} for own, ref in pairs]
-    gap = max(
-        (abs(index_of(r["pf"]) - index_of(r["reference_pf"])) for r in rows if r["year"] >= 0.2 * years), default=0.0
-    )
-    notes = [f"The two indices differ by up to {gap:.2f}, so the models' scatter differs: adjust that too."] * (
-        gap > 0.25
-    )
-    return Match._extending(
-        result,
+    result = setting.confirm(parameter.at(value)).result()
+    sn_run = setting.confirm(sn_model)
+    pairs = zip(result.by_year, sn_run.by_year, strict=False)
+    rows = [MatchRow(year=own.year, pf=own.pf, reference_pf=other.pf) for own, other in pairs]
+    compared = [row for row in rows if row["year"] >= _SHARES[0] * years]
+    gap = max((abs(index_of(row["pf"]) - index_of(row["reference_pf"])) for row in compared), default=0.0)
+    notes = []
+    if gap > _NOTABLE_GAP:
+        notes.append(f"The two indices differ by up to {gap:.2f}, so the models' scatter differs: adjust that too.")
+    notes += result.warnings
+    notes += [f"The S-N study: {text}" for text in sn_run.warnings(Extent.WHOLE)]
+    result = changed(
+        with_origin(result, input_files=[*setting.study.paths, *reference.paths]),
         command="calibrate-to-sn",
-        solve_for=turned.key,
-        value=float(best.x),
-        largest_gap=gap,
-        curves=rows,
-        units={**result.units, turned.key: turned.unit},
-        provenance=lambda: provenance([setting.study, other]),
-        warnings=lambda: [*notes, *result.warnings, *(f"The S-N study: {text}" for text in theirs.warnings)],
-    )._with(inputs=[*setting.study.paths, *other.paths])
+        units={**result.units, parameter.key: parameter.unit},
+        provenance=provenance([setting.study, reference]),
+        warnings=notes,
+    )
+    return Match(**fields_of(result), solve_for=parameter.key, value=value, largest_gap=gap, curves=rows)

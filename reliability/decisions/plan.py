@@ -1,163 +1,141 @@
 """`plan`: when to inspect a growing crack."""
 
-import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from distributions import Distribution
 from distributions.errors import Fault, InputError
-from distributions.spec import Spec, rule
-from reliability.analysis.conditions import annual_pf_ahead
 from reliability.analysis.provenance import provenance
-from reliability.analysis.settings import Study
 from reliability.analysis.timeline import Timeline
 from reliability.decisions.futures import (
-    Histories,
-    cover_of_first_crack,
-    cover_of_new_flaw,
+    Futures,
+    density_of_first_crack,
+    density_of_new_flaw,
     known_crack_year,
     possible_years,
 )
-from reliability.decisions.planned import marked_fields, with_schedule
-from reliability.decisions.results import Plan
-from reliability.decisions.schedules import Costs, Planner, Schedule
+from reliability.decisions.plan_terms import Pod, Terms, crack_to_plan_for, methods_of_inspection
+from reliability.decisions.planned import marked_as_planned, with_schedule
+from reliability.decisions.schedules import Planner, Schedule
 from reliability.decisions.setting import Setting
 from reliability.decisions.targets import read_targets
-from reliability.fracture.detection import CURVES
-from reliability.inputs.quantity import Number, number
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.crack_growth import CrackGrowth
-from reliability.limit_states.inspections import Detection, curve_of, detection
-from reliability.methods.estimate import Effort, Estimate, log_interval
-from reliability.methods.histories import Cover
+from reliability.methods.estimate import Estimate, SamplingOptions, log_interval
 from reliability.methods.problem import AnalysisError
+from reliability.methods.sampling.density import ProposalDensity
+from reliability.models.crack_growth.inspections import Detection, curve_of
+from reliability.models.crack_growth.paris_growth import CrackGrowth
+from reliability.results.conditions import annual_pf_ahead
+from reliability.results.decisions import Plan
+from reliability.results.record import changed, fields_of
+from reliability.results.rows import ScheduleRow
 
+# The stream of a plan's random numbers, and that of `remaining_pf` within it.
+_PLAN_STREAM, _REMAINING_STREAM = 20, 3
 # The histories behind the annual probabilities. Following the repairs takes longer, so it uses fewer of them.
 _HISTORIES, _FOR_A_ROW, _FOR_A_SEARCH, _FOR_A_SLOW_ROW = 100_000, 50_000, 20_000, 8_000
 # The most cracks and batches of histories that are grown for `remaining_pf`. A slow model's crack counts as several.
 _MOST_PATHS, _MOST_BATCHES = 6_000_000, 30
 # A density that is fitted to this many inspections serves for longer schedules too.
 _MOST_IN_A_GUESS = 12
+# If the limit asks for no inspection, the density is fitted to one in every fourth year.
+_EVERY_FOURTH_YEAR = slice(2, None, 4)
+# The shares of the histories that are aimed at the likely way to fail, and at an unlikely repair.
+_MAIN_SHARE, _MINOR_SHARE = 0.6, 0.2
 # Above this coefficient of variation, the interval itself is uncertain.
 _ROUGH_COV = 0.1
 # A fresh run that exceeds the limit by this factor does not do so by chance.
 _BEYOND_NOISE = 1.3
 
 
-class _Terms(Spec):
-    age: Number = number("", "year", 0.0, least=0, fixed=True)
-    cycle: Number = number("", "year", 5.0, least=1, fixed=True)
-    inspection_cost: Number = number("", "", None, least=0, fixed=True)
-    repair_cost: Number = number("", "", None, least=0, fixed=True)
-    failure_cost: Number = number("", "", None, least=0, fixed=True)
-    discount_rate: Number = number("", "", None, least=0, below=0.5, fixed=True)
-
-    @rule
-    def _is_whole(self) -> Iterator[Fault]:
-        keys = ("inspection_cost", "repair_cost", "failure_cost", "discount_rate")
-        if any(getattr(self, key) is not None for key in keys):
-            yield from (
-                Fault(key, "is missing; costs need all three and the rate")
-                for key in keys
-                if getattr(self, key) is None
-            )
-        yield from (Fault(key, "needs a whole number of years") for key in ("age", "cycle") if getattr(self, key) % 1)
-
-    @property
-    def costs(self) -> Costs | None:
-        if self.failure_cost is None:
-            return None
-        return Costs(self.inspection_cost, self.repair_cost, self.failure_cost, self.discount_rate)
-
-
-def _methods(model: CrackGrowth, given: Any) -> dict[str, str | Detection]:
-    """Those asked for; or else the last one used, and every named one that suits the crack."""
-    if given is None:
-        given = [i.pod for i in model.inspections if i.pod][-1:] + [
-            n for n, c in CURVES.items() if not model.lacks(c[2])
-        ]
-    methods: dict[str, str | Detection] = {}
-    try:
-        for pod in map(detection, [given] if isinstance(given, str | Mapping | Detection) else given):
-            x0, b, of = curve_of(pod)
-            if isinstance(x0, Distribution) or isinstance(b, Distribution):
-                raise ValueError("needs a fixed x0 and b for a plan")
-            if lack := model.lacks(of):
-                raise ValueError(lack)
-            methods[pod if isinstance(pod, str) else f"x0={x0:g}, b={b:g}" + f", of={of}" * (of != "size")] = pod
-    except ValueError as error:
-        raise InputError([Fault("pod", str(error))]) from None
-    if not methods:
-        raise InputError([Fault("pod", "needs a method of inspection")])
-    return methods
-
-
-def _rows(planner: Planner, name: str, limit: float, terms: _Terms) -> Iterator[dict[str, Any]]:
-    """A row for each kind of schedule. Where none meets the limit, the row shows what yearly inspections give."""
-    costs, histories = terms.costs, planner.h
+def _schedules(planner: Planner, limit: float, terms: Terms) -> dict[str, Schedule | None]:
+    """Each kind of schedule, with the one to follow first. A limit of 1 is no limit."""
+    futures = planner.futures
     schedules: dict[str, Schedule | None] = {}
     if limit < 1:
         schedules["latest"] = planner.latest(limit)
-    surveys = (year for year in histories.years if year > max(histories.model.inspection_years(), default=0))
-    schedules[f"every {terms.cycle:g} years"] = tuple(year for year in surveys if not year % terms.cycle)
-    if costs:
-        cheapest = planner.cheapest(costs, limit, [s for s in schedules.values() if s is not None], _FOR_A_SEARCH)
-        schedules = {"least cost": cheapest, **schedules}
-    count = _FOR_A_ROW
-    if histories.model.cost > 1:
-        count = _FOR_A_SEARCH if costs else _FOR_A_SLOW_ROW
-    for kind, schedule in schedules.items():
-        annual = planner.annual(tuple(histories.years) if schedule is None else schedule)
-        row = {
-            "pod": name,
-            "kind": kind,
-            "years": schedule,
-            "meets_limit": max(annual.values()) <= limit,
-            "worst_annual_pf": max(annual.values()),
-            "first_year_over": next((year for year, pf in annual.items() if pf > limit), None),
-        }
-        if costs:
-            cost, error = (None, None) if schedule is None else planner.costs(schedule, costs, count)
-            row |= {"expected_cost": cost, "cost_error": error}
-        pf, error = (None, None) if schedule is None else planner.remaining_pf(schedule, count)
-        yield row | {"remaining_pf": pf, "remaining_pf_error": error}
+    ahead = [year for year in futures.years if year > futures.model.lifespan.last_observed]
+    schedules[f"every {terms.cycle:g} years"] = tuple(year for year in ahead if not year % terms.cycle)
+    if terms.costs is None:
+        return schedules
+    starts = [schedule for schedule in schedules.values() if schedule is not None]
+    return {"least cost": planner.cheapest(terms.costs, limit, starts, _FOR_A_SEARCH), **schedules}
 
 
-def _fitted_cover(
-    model: CrackGrowth, now: float, pod: str | Detection, limit: float, effort: Effort, method: str
-) -> Cover:
+def _histories_for_a_row(model: CrackGrowth, terms: Terms) -> int:
+    if model.solver_hints().cost == 1:
+        return _FOR_A_ROW
+    if terms.costs:
+        return _FOR_A_SEARCH
+    return _FOR_A_SLOW_ROW
+
+
+def _rows(planner: Planner, name: str, limit: float, terms: Terms) -> Iterator[ScheduleRow]:
+    """A row for each kind of schedule. Where none meets the limit, the row shows what yearly inspections give."""
+    count = _histories_for_a_row(planner.futures.model, terms)
+    for kind, schedule in _schedules(planner, limit, terms).items():
+        shown = schedule
+        if shown is None:
+            shown = tuple(planner.futures.years)
+        annual = planner.annual(shown)
+        row = ScheduleRow(
+            pod=name,
+            kind=kind,
+            years=schedule,
+            meets_limit=max(annual.values()) <= limit,
+            worst_annual_pf=max(annual.values()),
+            first_year_over=next((year for year, pf in annual.items() if pf > limit), None),
+        )
+        if terms.costs:
+            row["expected_cost"] = row["cost_error"] = None
+        row["remaining_pf"] = row["remaining_pf_error"] = None
+        if schedule is not None:
+            if terms.costs:
+                row["expected_cost"], row["cost_error"] = planner.costs(schedule, terms.costs, count)
+            row["remaining_pf"], row["remaining_pf_error"] = planner.remaining_pf(schedule, count)
+        yield row
+
+
+def _fitted_density(
+    model: CrackGrowth, now: float, pod: str | Detection, limit: float, options: SamplingOptions, method: str
+) -> ProposalDensity:
     """A density that reaches the failures without inspections, after many clean ones, and after a repair."""
     years = possible_years(model, now)
-    cover = cover_of_first_crack(model, Timeline(model, effort, method).cover[0])
-    rough = Histories(model, now, years, [curve_of(pod)[2]], cover, effort.generator(0), _FOR_A_SEARCH)
+    density = density_of_first_crack(model, Timeline(model, options, method).density)
+    rough = Futures(model, now, years, [curve_of(pod).of], density, options.generator(0), _FOR_A_SEARCH)
     if not rough.weights.size:
         raise AnalysisError(f"In this model no crack survives to year {now:g}.")
     if not years:
-        return cover
-    guess = (Planner(rough, pod).latest(limit) or tuple(years[2::4]) or tuple(years))[:_MOST_IN_A_GUESS]
-    if not rough.has_known_crack:
-        inspected = Timeline(with_schedule(model, guess, pod), effort.branch(1))
-        cover = cover.blend(cover_of_first_crack(model, inspected.cover[0]), 0.6)
-    repaired = Timeline(with_schedule(model, guess, pod, repair=guess[0]), effort.branch(2))
-    after_repair = cover_of_new_flaw(model, repaired.cover_from(guess[0]))
-    return cover.blend(after_repair, 0.6 if rough.has_known_crack else 0.2)
+        return density
+    guess = Planner(rough, pod).latest(limit) or tuple(years[_EVERY_FOURTH_YEAR]) or tuple(years)
+    guess = guess[:_MOST_IN_A_GUESS]
+    repaired = Timeline(with_schedule(model, guess, pod, repair=guess[0]), options.branch(2))
+    after_repair = density_of_new_flaw(model, repaired.density_from(guess[0]))
+    if rough.has_known_crack:
+        return density.blend(after_repair, _MAIN_SHARE)
+    inspected = Timeline(with_schedule(model, guess, pod), options.branch(1))
+    density = density.blend(density_of_first_crack(model, inspected.density), _MAIN_SHARE)
+    return density.blend(after_repair, _MINOR_SHARE)
 
 
 def _remaining(
-    model: CrackGrowth, now: float, schedule: Schedule, pod: str | Detection, cover: Cover, effort: Effort
+    model: CrackGrowth,
+    now: float,
+    schedule: Schedule,
+    pod: str | Detection,
+    density: ProposalDensity,
+    options: SamplingOptions,
 ) -> Estimate:
     """The probability of failing if the plan is followed, from histories that had no part in choosing it."""
-    paths_in_a_batch = _FOR_A_SEARCH * (len(schedule) + 1) * model.cost
+    paths_in_a_batch = _FOR_A_SEARCH * (len(schedule) + 1) * model.solver_hints().cost
     most = int(np.clip(_MOST_PATHS / paths_in_a_batch, 1, _MOST_BATCHES))
     batches = []
     for batch in range(most):
-        histories = Histories(model, now, schedule, [curve_of(pod)[2]], cover, effort.generator(batch), _FOR_A_SEARCH)
-        batches.append(Planner(histories, pod).remaining_pf(schedule))
+        futures = Futures(model, now, schedule, [curve_of(pod).of], density, options.generator(batch), _FOR_A_SEARCH)
+        batches.append(Planner(futures, pod).remaining_pf(schedule))
         pfs, errors = np.array(batches).T
-        pf, error = float(pfs.mean()), float(np.linalg.norm(errors)) / len(batches)
-        if error <= effort.target_cov * pf:
+        pf = float(pfs.mean())
+        error = float(np.linalg.norm(errors)) / len(batches)
+        if error <= options.target_cov * pf:
             break
     evaluations = len(batches) * _FOR_A_SEARCH
     if not pf:
@@ -165,112 +143,122 @@ def _remaining(
     return Estimate("importance", pf, evaluations, error / pf, log_interval(pf, error / pf, evaluations))
 
 
-def _cautions(remaining: Estimate | None, over: Mapping[float, float], limit: float) -> Iterator[str]:
-    for year, pf in over.items():
+def _warnings(remaining: Estimate, years_over: Mapping[float, float], limit: float) -> Iterator[str]:
+    for year, pf in years_over.items():
         yield (
             f"A fresh run gives {pf:.3g} in year {year:g}, for a limit of {limit:.3g}: "
             "inspect a year sooner to be sure."
         )
-    if remaining and not remaining.pf:
+    if not remaining.pf:
         yield "No sampled history fails under this plan. remaining_pf is given as 0, but it may only be very small."
-    if remaining and (remaining.cov or 0.0) > _ROUGH_COV:
+    if remaining.noise > _ROUGH_COV:
         yield "remaining_pf rests on few effective samples, so it is only rough. Mind its interval."
 
 
-def _checked(model: LimitState, terms: _Terms) -> tuple[CrackGrowth, float]:
-    if not isinstance(model, CrackGrowth):
-        raise InputError(
-            f"a plan needs a crack that grows and can be found, but this is a {model.kind} study; start from: "
-            "shiprel new crack-growth"
-        )
-    if not (model.period() or math.inf) <= 60:
-        raise InputError([Fault("years", "must be fixed, and at most 60, for a plan")])
-    if terms.age >= model.years:
-        raise InputError([Fault("age", f"must be below years, {model.years:g}")])
-    return model, max([terms.age, *model.inspection_years()])
+def _notes_on_age(model: CrackGrowth, terms: Terms, schedule: Schedule | None) -> Iterator[str]:
+    last = model.lifespan.last_observed
+    if terms.age > last and not schedule:
+        yield f"pf does not assume survival to year {terms.age:g}; remaining_pf and the annual probabilities do."
+    if "age" in terms.given() and terms.age < last:
+        yield f"age is {terms.age:g}, but the last inspection was in year {last:g}. The plan starts from then."
+
+
+def _annual_limit(terms: Terms, pf: float | None, beta: float | None, jcss: str | None) -> float | None:
+    """With costs there need be none."""
+    if terms.costs and pf is None and beta is None and jcss is None:
+        return None
+    target, *others = read_targets(pf, beta, jcss, "year")
+    if others:
+        raise InputError([Fault("target", "a plan takes one")])
+    return target.pf
+
+
+def _with_remaining(rows: Sequence[ScheduleRow], best: ScheduleRow, remaining: Estimate) -> None:
+    """Put the precise probability into each row that describes the chosen plan."""
+    for row in rows:
+        if row["years"] == best["years"] and (row["pod"] == best["pod"] or not best["years"]):
+            row["remaining_pf"] = remaining.pf
+            row["remaining_pf_error"] = remaining.pf * remaining.noise
+
+
+def _infeasible(found: Plan) -> AnalysisError:
+    year = max(row["first_year_over"] or 0 for row in found.schedules if row["years"] is None)
+    means = "yearly inspections"
+    if found.crack_found_in is not None:
+        means = "a repair now and yearly inspections"
+    return AnalysisError(f"No schedule can meet the limit: even with {means} it is exceeded in year {year}.", found)
 
 
 def plan(
-    subject: LimitState | Study,
-    *,
+    setting: Setting,
     target_pf: float | None = None,
     target_beta: float | None = None,
     target_class: str | None = None,
-    pod: Any = None,
-    age: float | None = None,
-    cycle: int | None = None,
-    inspection_cost: float | None = None,
-    repair_cost: float | None = None,
-    failure_cost: float | None = None,
-    discount_rate: float | None = None,
-    **options: Any,
+    pod: Pod | Iterable[Pod] | None = None,
+    **terms_given: float | None,
 ) -> Plan:
-    """The latest inspections that keep every year below the target; with costs, the cheapest that do.
-
-    `pod` is a method of inspection, or a list to compare. `age` is that of the ship now, and `cycle` that of a fixed
-    survey. A crack that was found and not repaired is repaired in the first year of the schedule.
-    Raises `AnalysisError`, with the `result`, if no schedule meets the target.
-    """
-    prices = {"inspection_cost": inspection_cost, "repair_cost": repair_cost, "failure_cost": failure_cost}
-    setting, terms = Setting.of(subject, options), _Terms(age=age, cycle=cycle, discount_rate=discount_rate, **prices)
-    model, now = _checked(setting.study.model, terms)
+    """`terms_given` holds the keys of `Terms`."""
+    terms = Terms(**terms_given)
+    model = crack_to_plan_for(setting.model, terms)
     setting.needs_randomness()
-    targets = (target_pf, target_beta, target_class)
-    found = [] if terms.costs and targets == (None,) * 3 else read_targets(*targets, "year")
-    if len(found) > 1:
-        raise InputError([Fault("target", "a plan takes one")])
-    limit, methods, effort = found[0].pf if found else 1.0, _methods(model, pod), setting.analysis.effort().branch(20)
-    cover = _fitted_cover(model, now, next(iter(methods.values())), limit, effort, setting.analysis.method)
-    dimensions = [curve_of(each)[2] for each in methods.values()]
-    histories = Histories(model, now, possible_years(model, now), dimensions, cover, effort.generator(1), _HISTORIES)
-    rows: list[dict[str, Any]] = []
-    for done, (name, each) in enumerate(methods.items()):
-        if setting.progress:
-            setting.progress("plan", done / len(methods))
-        rows += _rows(Planner(histories, each), name, limit, terms)
+    target = _annual_limit(terms, target_pf, target_beta, target_class)
+    limit = target or 1.0
+    methods = methods_of_inspection(model, pod)
+    now = max(terms.age, model.lifespan.last_observed)
+
+    analysis = setting.study.analysis
+    options = analysis.options().branch(_PLAN_STREAM)
+    density = _fitted_density(model, now, next(iter(methods.values())), limit, options, analysis.method)
+    dimensions = [curve_of(method).of for method in methods.values()]
+    futures = Futures(model, now, possible_years(model, now), dimensions, density, options.generator(1), _HISTORIES)
+    rows: list[ScheduleRow] = []
+    for done, (name, method) in enumerate(methods.items()):
+        setting.report_progress("plan", done / len(methods))
+        rows += _rows(Planner(futures, method), name, limit, terms)
+
     best = next((row for row in rows if row["years"] is not None and row["kind"] == rows[0]["kind"]), rows[0])
-    schedule, chosen = best["years"], methods[best["pod"]]
-    repair = schedule[0] if schedule and histories.has_known_crack else None
-    result = setting.run(with_schedule(model, schedule or (), chosen, repair))
-    remaining, over = None, {}
-    if schedule is not None:
-        remaining = _remaining(model, now, schedule, chosen, cover, effort.branch(3))
-        over = {year: pf for year, pf in annual_pf_ahead(result.by_year, now).items() if pf > limit}
-        for row in rows:
-            if row["years"] == schedule and (row["pod"] == best["pod"] or not schedule):
-                row.update(remaining_pf=remaining.pf, remaining_pf_error=remaining.pf * (remaining.cov or 0.0))
-    notes = list(_cautions(remaining, over, limit))
-    if now > max(model.inspection_years(), default=0) and not schedule:
-        notes.append(f"pf does not assume survival to year {now:g}; remaining_pf and the annual probabilities do.")
-    if age is not None and terms.age < now:
-        notes.append(f"age is {terms.age:g}, but the last inspection was in year {now:g}. The plan starts from then.")
-    planned = Plan._extending(
+    schedule = tuple(best["years"] or ())
+    repair = None
+    if schedule and futures.has_known_crack:
+        repair = schedule[0]
+    run = setting.run(with_schedule(model, schedule, methods[best["pod"]], repair))
+    result = marked_as_planned(run.result(setting.extent), model, schedule, repair)
+    result = changed(
         result,
         command="plan",
+        settings={**result.settings, **terms.given()},
+        provenance=provenance([setting.study]),
+        warnings=[*_notes_on_age(model, terms, schedule), *result.warnings],
+    )
+    found = Plan(
+        **fields_of(result),
         period="year",
-        target_pf=limit if found else None,
+        target_pf=target,
         age=now,
-        feasible=schedule is not None,
-        remaining_pf=remaining.pf if remaining else None,
-        remaining_interval=remaining.interval if remaining else None,
+        feasible=best["years"] is not None,
+        remaining_pf=None,
+        remaining_interval=None,
         pod=best["pod"],
-        schedule=schedule,
-        next_inspection=next(iter(schedule or ()), None),
+        schedule=best["years"],
+        next_inspection=next(iter(schedule), None),
         crack_found_in=known_crack_year(model),
         repair_by=repair,
         expected_cost=best.get("expected_cost"),
         schedules=rows,
-        **marked_fields(result, model, schedule or (), repair),
-        settings={**result.settings, **terms.given()},
-        provenance=lambda: provenance([setting.study]),
-        warnings=lambda: [*notes, *result.warnings],
     )
-    if schedule is None:
-        year = max(row["first_year_over"] or 0 for row in rows if row["years"] is None)
-        means = "a repair now and yearly inspections" if histories.has_known_crack else "yearly inspections"
-        raise AnalysisError(
-            f"No schedule can meet the limit: even with {means} it is exceeded in year {year}.", planned
-        )
-    if any(pf > _BEYOND_NOISE * limit for pf in over.values()):
-        raise AnalysisError("A fresh run does not bear the plan out.", planned)
-    return planned
+    if not found.feasible:
+        raise _infeasible(found)
+
+    remaining = _remaining(model, now, schedule, methods[best["pod"]], density, options.branch(_REMAINING_STREAM))
+    _with_remaining(rows, best, remaining)
+    years_over = {year: pf for year, pf in annual_pf_ahead(run.by_year, now).items() if pf > limit}
+    found = changed(
+        found,
+        remaining_pf=remaining.pf,
+        remaining_interval=remaining.interval,
+        schedules=rows,
+        warnings=[*_warnings(remaining, years_over, limit), *found.warnings],
+    )
+    if any(pf > _BEYOND_NOISE * limit for pf in years_over.values()):
+        raise AnalysisError("A fresh run does not confirm the plan.", found)
+    return found

@@ -1,14 +1,15 @@
 """A model with planned inspections added, and what tells them from the real ones in its result."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from reliability.analysis.conditions import condition, with_conditions
 from reliability.analysis.provenance import input_rows
-from reliability.analysis.result import Result
 from reliability.decisions.schedules import Schedule
-from reliability.limit_states.crack_growth import CrackGrowth
-from reliability.limit_states.inspections import Detection, Inspection
+from reliability.models.crack_growth.inspections import Detection, Inspection
+from reliability.models.crack_growth.paris_growth import CrackGrowth
+from reliability.results.conditions import condition, with_conditions
+from reliability.results.record import changed
+from reliability.results.rows import InspectionRow
+from reliability.results.run import Result
 
 
 def with_schedule(
@@ -36,22 +37,19 @@ def _assumptions(schedule: Schedule, repair: float | None) -> Iterator[str]:
         yield "The other results assume that the planned inspections find nothing."
 
 
-def marked_fields(result: Result, model: CrackGrowth, schedule: Schedule, repair: float | None) -> dict[str, Any]:
-    """The fields of the `result` of `with_schedule` that would otherwise pass planned inspections off as real."""
-    real = model.inspection_years()
-
-    def inspections() -> list[dict[str, Any]]:
-        rows = [dict(row) for row in result.inspections]
-        for row in rows[len(real) :]:
-            row["planned"] = True
-            if row["year"] == repair:
-                row["outcome"] = "repaired"
-        return rows
-
-    return {
-        "given": condition(real, schedule, repair),
-        "by_year": lambda: with_conditions(result.by_year, real, schedule, repair),
-        "inspections": inspections,
-        "inputs": lambda: input_rows(model),
-        "assumptions": lambda: [*_assumptions(schedule, repair), *result.assumptions],
-    }
+def marked_as_planned(result: Result, model: CrackGrowth, schedule: Schedule, repair: float | None) -> Result:
+    """The result of `with_schedule`, so changed that no planned inspection can be taken for a real one."""
+    real = model.lifespan.observed_years
+    inspections = [InspectionRow(**row) for row in result.inspections]
+    for row in inspections[len(real) :]:
+        row["planned"] = True
+        if row["year"] == repair:
+            row["outcome"] = "repaired"
+    return changed(
+        result,
+        given=condition(real, schedule, repair),
+        by_year=with_conditions(result.by_year, real, schedule, repair),
+        inspections=inspections,
+        inputs=input_rows(model),
+        assumptions=[*_assumptions(schedule, repair), *result.assumptions],
+    )

@@ -2,127 +2,205 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from distributions.errors import Fault, InputError
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.keys import Knob
 from reliability.methods.problem import AnalysisError
+from reliability.models.limit_state import LimitState
+from reliability.models.parameters import DesignParameter
 
+# The steps of a scan from the model's own value, as logarithms of a factor on it.
 _STEPS = (0.15, 0.4, 0.8, 1.3, 2.0, 3.0, 4.5, 7.0, 10.0, 14.0, 20.0)
 # The scan ends where the index has run this far from the targets.
 _BEYOND = 3.0
+# Where a step leaves the possible values, their edge is found by so many halvings.
+_HALVINGS = 10
+# The values at which a range that the user gives is scanned.
+_VALUES_IN_A_RANGE = 13
+# Indices outside these limits are too rough to show a turn, and turns that add up to less than this are noise.
+_LEAST_CLEAR_INDEX, _LARGEST_CLEAR_INDEX, _NOISE = -3.0, 10.0, 0.03
+# For messages: the index has moved if it changes by the first of these, and is constant within the second.
+_MOVED, _CONSTANT = 1e-3, 1e-6
+# The relative tolerance of a crossing, and the tolerance of a peak as a share of the stretch that holds it.
+_CROSSING_TOLERANCE, _SHARE_OF_A_STRETCH = 1e-5, 1e-4
+
+
+class Reading(NamedTuple):
+    value: float
+    beta: float
 
 
 @dataclass(frozen=True)
 class Scan:
     """The index at rising values of a key."""
 
-    knob: Knob
+    parameter: DesignParameter
     index: Callable[[LimitState], float]
-    points: list[tuple[float, float]]
+    readings: list[Reading]
+
+    @property
+    def betas(self) -> list[float]:
+        return [reading.beta for reading in self.readings]
 
     @property
     def is_monotone(self) -> bool:
-        changes = np.diff(np.clip([beta for _, beta in self.points], -3, 10))
-        return bool(changes.clip(0).sum() < 0.03 or changes.clip(None, 0).sum() > -0.03)
+        changes = np.diff(np.clip(self.betas, _LEAST_CLEAR_INDEX, _LARGEST_CLEAR_INDEX))
+        rises = changes[changes > 0].sum()
+        falls = -changes[changes < 0].sum()
+        return bool(min(rises, falls) < _NOISE)
 
-    def crossings(self, beta: float, tolerance: float = 1e-5) -> list[float]:
+    def index_at(self, value: float) -> float:
+        known = dict(self.readings)
+        if value in known:
+            return known[value]
+        return self.index(self.parameter.at(value))
+
+    def crossings(self, beta: float, tolerance: float = _CROSSING_TOLERANCE) -> list[float]:
         from scipy.optimize import brentq
 
-        known = dict(self.points)
-
         def excess(value: float) -> float:
-            return (known[value] if value in known else self.index(self.knob.at(value))) - beta
+            return self.index_at(value) - beta
 
-        pairs = [(a, b) for (a, first), (b, second) in pairwise(self.points) if (first < beta) != (second < beta)]
-        return [
-            float(brentq(excess, a, b, xtol=1e-4 * tolerance * (b - a), rtol=tolerance, disp=False)) for a, b in pairs
-        ]
+        found = []
+        for left, right in pairwise(self.readings):
+            if (left.beta < beta) != (right.beta < beta):
+                near_zero = _SHARE_OF_A_STRETCH * tolerance * (right.value - left.value)
+                found.append(float(brentq(excess, left.value, right.value, xtol=near_zero, rtol=tolerance, disp=False)))
+        return found
+
+    def _span(self) -> str:
+        """The values over which the index moves, in words."""
+        moving = np.flatnonzero(np.abs(np.diff(self.betas)) > _MOVED)
+        readings = self.readings
+        if moving.size:
+            readings = readings[moving[0] : moving[-1] + 2]
+        return f"from {readings[0].value:.4g} to {readings[-1].value:.4g} {self.parameter.unit}".strip()
+
+    def _why_none(self, beta: float) -> str:
+        key = self.parameter.key
+        lowest, highest = min(self.betas), max(self.betas)
+        if highest - lowest < _CONSTANT:
+            return f"{key} does not affect pf, which stays {ndtr(-lowest):.3g} {self._span()}; choose another key"
+        reach = f"pf runs from {ndtr(-highest):.3g} to {ndtr(-lowest):.3g}"
+        if not self.is_monotone:
+            reach += f", and is not monotone in {key}"
+        return f"the target {ndtr(-beta):.3g} cannot be reached: with {key} {self._span()}, {reach}"
 
     def only_crossing(self, beta: float) -> float:
         """Raises `InputError` if there is none, or more than one."""
-        found, key = self.crossings(beta), self.knob.key
-        if len(found) == 1:
-            return found[0]
-        betas = [beta for _, beta in self.points]
-        moving = np.flatnonzero(np.abs(np.diff(betas)) > 1e-3)
-        ends = (moving[0], moving[-1] + 1) if moving.size else (0, -1)
-        low, high = (self.points[end][0] for end in ends)
-        span = f"from {low:.4g} to {high:.4g} {self.knob.unit}".strip()
-        if found:
+        found = self.crossings(beta)
+        if not found:
+            raise InputError([Fault("solve_for", self._why_none(beta))])
+        if len(found) > 1:
             places = " and ".join(f"{value:.4g}" for value in found)
-            message = f"pf is not monotone in {key}: it meets the target near {places}; choose one with between"
-        elif max(betas) - min(betas) < 1e-6:
-            message = f"{key} does not affect pf, which stays {ndtr(-betas[0]):.3g} {span}; choose another key"
-        else:
-            reach = f"{ndtr(-max(betas)):.3g} to {ndtr(-min(betas)):.3g}"
-            turning = "" if self.is_monotone else f", and is not monotone in {key}"
-            message = (
-                f"the target {ndtr(-beta):.3g} cannot be reached: with {key} {span}, pf runs from {reach}{turning}"
-            )
-        raise InputError([Fault("solve_for", message)])
+            trouble = f"pf is not monotone in {self.parameter.key}: it meets the target near {places}"
+            raise InputError([Fault("solve_for", f"{trouble}; choose one with between")])
+        return found[0]
 
 
-def _outwards(knob: Knob, side: float) -> Iterator[float]:
-    start = knob.value
-    for step in _STEPS:
-        yield start * math.exp(side * step) if knob.is_positive else start + side * math.sinh(step) * (abs(start) or 1)
-
-
-def _with_extremum(scanned: Scan, betas: Sequence[float]) -> Scan:
-    """If a target lies beyond the best index of the scan, add the true peak between its neighbours."""
+def _peak(scanned: Scan, position: int, sign: float) -> Reading:
+    """Where the index times `sign` is largest, between the neighbours of the reading at this position."""
     from scipy.optimize import minimize_scalar
 
-    points, indices = dict(scanned.points), np.array([beta for _, beta in scanned.points])
+    low = scanned.readings[position - 1].value
+    high = scanned.readings[position + 1].value
+    found = minimize_scalar(
+        lambda value: -sign * scanned.index_at(value),
+        bounds=(low, high),
+        options={"xatol": _SHARE_OF_A_STRETCH * (high - low)},
+    )
+    return Reading(float(found.x), -sign * float(found.fun))
+
+
+def _with_peaks(scanned: Scan, targets: Sequence[float]) -> Scan:
+    """If a target lies beyond the best index of the scan, the true peak may still reach it."""
+    readings = set(scanned.readings)
     for sign in (1.0, -1.0):
-        best = int(np.argmax(sign * indices))
-        if 0 < best < len(indices) - 1 and max(sign * beta for beta in betas) > sign * indices[best]:
-            low, high = scanned.points[best - 1][0], scanned.points[best + 1][0]
-            peak = minimize_scalar(
-                lambda value, sign=sign: -sign * scanned.index(scanned.knob.at(value)),
-                bounds=(low, high),
-                options={"xatol": 1e-4 * (high - low)},
-            )
-            points[float(peak.x)] = -sign * float(peak.fun)
-    return Scan(scanned.knob, scanned.index, sorted(points.items()))
+        heights = sign * np.array(scanned.betas)
+        best = int(np.argmax(heights))
+        is_inside = 0 < best < len(heights) - 1
+        if is_inside and max(sign * beta for beta in targets) > heights[best]:
+            readings.add(_peak(scanned, best, sign))
+    return replace(scanned, readings=sorted(readings))
 
 
-def scan(
-    knob: Knob, index: Callable[[LimitState], float], betas: Sequence[float], between: Sequence[float] | None = None
-) -> Scan:
-    """The index over `between`, or else outwards from the model's own value for as long as the model holds."""
-    if between is not None:
-        if len(between) != 2 or not -np.inf < between[0] < between[1] < np.inf:
-            raise InputError([Fault("between", f"needs two rising numbers, not {list(between)}")])
-        spaced = np.geomspace if between[0] > 0 else np.linspace
+def _over_range(
+    parameter: DesignParameter, index: Callable[[LimitState], float], between: Sequence[float]
+) -> list[Reading]:
+    if len(between) != 2 or not -np.inf < between[0] < between[1] < np.inf:
+        raise InputError([Fault("between", f"needs two rising numbers, not {list(between)}")])
+    low, high = between
+    values = np.linspace(low, high, _VALUES_IN_A_RANGE).tolist()
+    if low > 0:
+        values = np.geomspace(low, high, _VALUES_IN_A_RANGE).tolist()
+    try:
+        models = [parameter.at(value) for value in values]
+    except InputError as error:
+        raise InputError(Fault("between", str(fault)) for fault in error.faults) from None
+    return [Reading(value, index(model)) for value, model in zip(values, models, strict=True)]
+
+
+class _OutwardScan:
+    """Goes out from the model's own value, for as long as the model holds and a target may lie ahead."""
+
+    def __init__(self, parameter: DesignParameter, index: Callable[[LimitState], float]) -> None:
+        self._parameter = parameter
+        self._index = index
+        self.betas = {parameter.value: index(parameter.model)}
+
+    def _values(self, side: float) -> Iterator[float]:
+        start = self._parameter.value
+        for step in _STEPS:
+            if self._parameter.is_positive:
+                yield start * math.exp(side * step)
+            else:
+                yield start + side * math.sinh(step) * (abs(start) or 1)
+
+    def _reads(self, value: float) -> bool:
+        """Take a reading, and say whether the model has one there."""
         try:
-            models = [(value, knob.at(value)) for value in spaced(between[0], between[1], 13).tolist()]
-        except InputError as error:
-            raise InputError(Fault("between", str(fault)) for fault in error.faults) from None
-        return _with_extremum(Scan(knob, index, [(value, index(model)) for value, model in models]), betas)
-    points = {knob.value: index(knob.model)}
-
-    def visit(value: float) -> bool:
-        try:
-            points[value] = index(knob.at(value))
+            self.betas[value] = self._index(self._parameter.at(value))
         except (InputError, AnalysisError):
             return False
         return True
 
-    for side in (-1.0, 1.0):
-        last = knob.value
-        for value in _outwards(knob, side):
-            if not visit(value):
-                for _ in range(10):
-                    middle = (last + value) / 2
-                    last, value = (middle, value) if visit(middle) else (last, middle)
-                break
-            now, before, last = points[value], points[last], value
-            if now > max(before, max(betas) + _BEYOND) or now < min(before, min(betas) - _BEYOND):
-                break
-    return _with_extremum(Scan(knob, index, sorted(points.items())), betas)
+    def _approach_edge(self, possible: float, impossible: float) -> None:
+        for _ in range(_HALVINGS):
+            middle = (possible + impossible) / 2
+            if self._reads(middle):
+                possible = middle
+            else:
+                impossible = middle
+
+    def go(self, side: float, targets: Sequence[float]) -> None:
+        last = self._parameter.value
+        for value in self._values(side):
+            if not self._reads(value):
+                self._approach_edge(last, value)
+                return
+            has_risen_past = self.betas[value] > max(self.betas[last], max(targets) + _BEYOND)
+            has_fallen_past = self.betas[value] < min(self.betas[last], min(targets) - _BEYOND)
+            if has_risen_past or has_fallen_past:
+                return
+            last = value
+
+
+def scan(
+    parameter: DesignParameter,
+    index: Callable[[LimitState], float],
+    targets: Sequence[float],
+    between: Sequence[float] | None = None,
+) -> Scan:
+    """The index over `between`, or else outwards from the model's own value. `targets` are the indices sought."""
+    if between is not None:
+        return _with_peaks(Scan(parameter, index, _over_range(parameter, index, between)), targets)
+    outward = _OutwardScan(parameter, index)
+    outward.go(-1.0, targets)
+    outward.go(1.0, targets)
+    readings = [Reading(*pair) for pair in sorted(outward.betas.items())]
+    return _with_peaks(Scan(parameter, index, readings), targets)

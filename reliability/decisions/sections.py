@@ -1,6 +1,7 @@
 """The lightest section that has a given modulus, within bounds or from a list."""
 
 from dataclasses import asdict, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,37 @@ from reliability.analysis.scantlings import Scantlings
 from reliability.loads.stiffener import Section
 from reliability.methods.problem import AnalysisError
 
+MM3_IN_A_CM3 = 1e3
+# The optimiser starts from the largest section, and from so many random ones.
 _STARTS = 12
-_AT_LIMIT = 1e-4
+_OPTIMISER = {"ftol": 1e-10, "maxiter": 200}
+# A section is at a limit if it is within this share of it. The optimiser stays this far inside each.
+_AT_LIMIT, _INSIDE = 1e-4, 1e-7
+# A dimension that is within this share of its range from a bound is put on that bound.
+_AT_BOUND = 1e-9
+# In mm³. It stands in for a required modulus of zero.
+_LEAST_MODULUS = 1e-9
+# The constraints are logarithms of 1 + reserve, so a reserve is taken as no less than this.
+_LEAST_RESERVE = -0.999
+
+
+class Lightest(NamedTuple):
+    """`profile` is the name of a listed section. `governing` names the limits that rule out a lighter one."""
+
+    section: Section
+    profile: str | None
+    governing: list[str]
+
+
+def dimensions_of(section: Section) -> dict[str, float]:
+    return {key: float(value) for key, value in asdict(section).items()}
 
 
 def reserves(section: Section, limits: Scantlings, required: float) -> dict[str, float]:
     """How far the section is inside each limit, as a share of it. `required` is the target's modulus in mm³."""
-    found = {"target": section.modulus / max(required, 1e-9) - 1}
+    found = {"target": section.modulus / max(required, _LEAST_MODULUS) - 1}
     if limits.least_modulus:
-        found["least_modulus"] = section.modulus / (1e3 * limits.least_modulus) - 1
+        found["least_modulus"] = section.modulus / (MM3_IN_A_CM3 * limits.least_modulus) - 1
     if limits.web_slenderness:
         found["web_slenderness"] = 1 - section.web_height / section.web_thickness / limits.web_slenderness
     if limits.flange_slenderness and section.flange_thickness:
@@ -26,63 +49,78 @@ def reserves(section: Section, limits: Scantlings, required: float) -> dict[str,
     return {key: float(value) for key, value in found.items()}
 
 
+def _broken_limits(section: Section, limits: Scantlings, required: float) -> list[str]:
+    return [key for key, reserve in reserves(section, limits, required).items() if reserve < 0]
+
+
 def _none_will_do(largest: Section, limits: Scantlings, required: float) -> InputError:
-    unmet = ", ".join(key for key, reserve in reserves(largest, limits, required).items() if reserve < 0)
-    return InputError(
-        [
-            Fault(
-                "sizing",
-                f"no section meets every limit. The target needs {required / 1e3:.4g} cm³; the largest section has "
-                f"{largest.modulus / 1e3:.4g} cm³ and breaks: {unmet}. Widen the choice, or ease that limit",
-            )
-        ]
+    message = (
+        f"no section meets every limit. The target needs {required / MM3_IN_A_CM3:.4g} cm³; the largest section has "
+        f"{largest.modulus / MM3_IN_A_CM3:.4g} cm³ and breaks: {', '.join(_broken_limits(largest, limits, required))}. "
+        "Widen the choice, or ease that limit"
     )
+    return InputError([Fault("sizing", message)])
 
 
-def lightest_listed(built: Section, limits: Scantlings, required: float) -> tuple[Section, str, list[str]]:
-    """The section, its name, and the limits that rule out the next lighter one."""
-    listed = [(replace(built, **p.model_dump(exclude={"name"}, exclude_none=True)), p.name) for p in limits.profiles]
+def _lightest_listed(built: Section, limits: Scantlings, required: float) -> Lightest:
+    listed = []
+    for profile in limits.profiles:
+        listed.append((replace(built, **profile.model_dump(exclude={"name"}, exclude_none=True)), profile.name))
     governing = ["no lighter profile is listed"]
     for section, name in sorted(listed, key=lambda pair: (pair[0].area, -pair[0].modulus)):
-        if not (unmet := [key for key, reserve in reserves(section, limits, required).items() if reserve < 0]):
-            return section, name, governing
-        governing = unmet
-    raise _none_will_do(max((section for section, _ in listed), key=lambda s: float(s.modulus)), limits, required)
+        broken = _broken_limits(section, limits, required)
+        if not broken:
+            return Lightest(section, name, governing)
+        governing = broken
+    largest = max((section for section, _ in listed), key=lambda section: float(section.modulus))
+    raise _none_will_do(largest, limits, required)
 
 
-def lightest_within(built: Section, limits: Scantlings, required: float) -> tuple[Section, list[str]]:
-    """The section, and the limits that it is at. Sequential quadratic programming, from several starts."""
+def _lightest_within(built: Section, limits: Scantlings, required: float) -> Lightest:
+    """By sequential quadratic programming. Each dimension is a share of the way from its least to its largest."""
     from scipy.optimize import minimize
 
-    keys, (least, most) = list(limits.bounds), np.array(list(limits.bounds.values())).T
+    keys = list(limits.bounds)
+    least, most = np.array(list(limits.bounds.values())).T
 
     def section(shares: Array) -> Section:
         return replace(built, **dict(zip(keys, (least + shares * (most - least)).tolist(), strict=True)))
 
     def inside(shares: Array) -> Array:
         left: Array = np.array(list(reserves(section(shares), limits, required).values()))
-        return np.log1p(np.maximum(left, -0.999))
+        return np.log1p(np.maximum(left, _LEAST_RESERVE))
 
-    runs = [
-        minimize(
+    largest = np.ones(len(keys))
+    runs = []
+    for start in [largest, *np.random.default_rng(0).random((_STARTS, len(keys)))]:
+        run = minimize(
             lambda shares: section(shares).area / built.area,
             start,
             method="SLSQP",
             bounds=[(0, 1)] * len(keys),
-            constraints={"type": "ineq", "fun": lambda shares: inside(shares) - 1e-7},
-            options={"ftol": 1e-10, "maxiter": 200},
+            constraints={"type": "ineq", "fun": lambda shares: inside(shares) - _INSIDE},
+            options=_OPTIMISER,
         )
-        for start in [np.ones(len(keys)), *np.random.default_rng(0).random((_STARTS, len(keys)))]
-    ]
-    sound = [run for run in runs if run.success and inside(run.x).min() >= 0]
-    if not sound and inside(np.ones(len(keys))).min() >= 0:
+        if run.success and inside(run.x).min() >= 0:
+            runs.append(run)
+    if not runs and inside(largest).min() >= 0:
         raise AnalysisError("The optimiser did not converge from any start.")
-    if not sound:
-        raise _none_will_do(section(np.ones(len(keys))), limits, required)
-    shares = min(sound, key=lambda run: run.fun).x
-    best = section(np.where(shares < 1e-9, 0.0, np.where(shares > 1 - 1e-9, 1.0, shares)))
+    if not runs:
+        raise _none_will_do(section(largest), limits, required)
+
+    shares = min(runs, key=lambda run: run.fun).x
+    best = section(np.select([shares < _AT_BOUND, shares > 1 - _AT_BOUND], [0.0, 1.0], shares))
     governing = [key for key, reserve in reserves(best, limits, required).items() if reserve < _AT_LIMIT]
     for key, share in zip(keys, shares, strict=True):
-        if not _AT_LIMIT < share < 1 - _AT_LIMIT:
-            governing.append(f"{'least' if share < 0.5 else 'most'} {key}")
-    return Section(**{key: float(value) for key, value in asdict(best).items()}), governing
+        if share <= _AT_LIMIT:
+            governing.append(f"least {key}")
+        elif share >= 1 - _AT_LIMIT:
+            governing.append(f"most {key}")
+    return Lightest(best, None, governing)
+
+
+def lightest(built: Section, limits: Scantlings, required: float) -> Lightest:
+    """`built` gives the dimensions that the limits leave as they are. `required` is the modulus in mm³."""
+    if limits.profiles:
+        return _lightest_listed(built, limits, required)
+    return _lightest_within(built, limits, required)

@@ -1,134 +1,184 @@
-"""`size`: the lightest stiffener that meets a target, as in step 5 of Hughes and Franklin."""
+"""`size`: the lightest stiffener that meets a target, as in step 5 of Hughes and Franklin.
+
+The stress follows from spacing over section modulus alone. So the widest spacing at which the section as built meets
+the target gives the modulus that is required, and the optimiser then works on plain geometry.
+"""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from typing import Any
 
 from scipy.special import ndtr
 
 from distributions.errors import Fault, InputError
 from reliability.analysis.provenance import provenance
 from reliability.analysis.scantlings import Scantlings
-from reliability.analysis.settings import Study
-from reliability.decisions.gauge import Gauge
+from reliability.decisions.index_evaluator import TINY
 from reliability.decisions.refine import over_period, solutions
-from reliability.decisions.results import Sizing
 from reliability.decisions.search import Scan, scan
-from reliability.decisions.sections import lightest_listed, lightest_within
+from reliability.decisions.sections import MM3_IN_A_CM3, dimensions_of, lightest
 from reliability.decisions.setting import Setting
-from reliability.decisions.targets import read_targets
-from reliability.inputs.quantity import Quantity
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.keys import Knob
-from reliability.limit_states.loads.stiffener import DIMENSIONS, Stiffener
+from reliability.decisions.targets import Classes, Numbers, Target, read_targets
 from reliability.methods.problem import AnalysisError
+from reliability.models.inputs import nominal_answer
+from reliability.models.limit_state import LimitState
+from reliability.models.loads.stiffener import DIMENSIONS, Stiffener
+from reliability.models.parameters import DesignParameter
+from reliability.models.realisation import Realisation
+from reliability.results.decisions import Sizing
+from reliability.results.record import changed, fields_of
+from reliability.results.run import Result
+from reliability.schema.quantity import Quantity
+from reliability.schema.slots import substitute
+
+_STIFFENER = ("load", "stiffener")
+_SPACING_TOLERANCE = 1e-9
+_POSSIBLE_DAMAGE = Quantity(above=0, below=1e6)
+# The sized section misses its target if its damage is this many times too high, or its probability so many standard
+# errors. Those include this CoV for the search itself.
+_DAMAGE_TOLERANCE, _STANDARD_ERRORS, _SEARCH_COV = 1.001, 4.0, 0.01
+_WARNING = "Only the target and the limits under sizing are met: check yield, buckling and corrosion margins too."
 
 
-def _stiffener(model: Any) -> Stiffener:
-    stiffener: Stiffener | None = getattr(getattr(model, "load", None), "stiffener", None)
-    if stiffener is None:
+def _stiffener_of(model: LimitState) -> tuple[Stiffener, Realisation]:
+    if not any(slot.path[:-1] == _STIFFENER for slot in model.numbers.values()):
         raise InputError([Fault("load.stiffener", "is missing; sizing needs a stress that follows from a stiffener")])
-    if random := [key for key in (*DIMENSIONS, "spacing") if f"stiffener.{key}" in model.random_inputs]:
+    random = [key for key in (*DIMENSIONS, "spacing") if f"stiffener.{key}" in model.random_inputs]
+    if random:
         message = "must be a fixed number for sizing; put its scatter into stress_error"
         raise InputError(Fault(f"load.stiffener.{key}", message) for key in random)
-    return stiffener
+    x = model.at_medians().part(*_STIFFENER)
+    assert isinstance(x.model, Stiffener)
+    return x.model, x
 
 
-def _rebuilt(model: Any, **dimensions: float) -> LimitState:
-    return model.replace(load=model.load.replace(stiffener=model.load.stiffener.replace(**dimensions)))  # type: ignore[no-any-return]
-
-
-def _log_life(model: LimitState) -> float:
-    if (damage := model.at_medians().nominal().get("damage")) is None:
-        raise InputError([Fault("target_damage", f"a {model.kind} model has no damage; give a probability")])
-    return -math.log(max(damage, 1e-300))
+def _rebuilt(model: LimitState, dimensions: Mapping[str, float]) -> LimitState:
+    return substitute(model, {(*_STIFFENER, key): value for key, value in dimensions.items()}, check=True)
 
 
 def _widest(scanned: Scan, level: float, words: Callable[[float], str]) -> float:
-    """The widest spacing that meets the level. Infinite if all do."""
-    if found := scanned.crossings(level, 1e-9):
+    """The widest spacing at which the scan meets the level. It is infinite if all do. `words` describes a level."""
+    found = scanned.crossings(level, _SPACING_TOLERANCE)
+    if found:
         return found[-1]
-    if (best := max(index for _, index in scanned.points)) >= level:
+    best = max(scanned.betas)
+    if best >= level:
         return math.inf
     message = f"cannot be reached by any stiffener: the stress that it does not change leaves {words(best)}"
     raise InputError([Fault("target", message)])
 
 
-def _rough(gauge: Gauge, spacing: Knob, beta: float) -> list[float]:
-    while (widest := _widest(scan(spacing, gauge.index, [beta]), beta, lambda b: f"pf at {ndtr(-b):.3g}")) < math.inf:
-        if not gauge.finds_worse_year(spacing.at(widest)):
-            return [widest]
-    return []
+def _missed() -> AnalysisError:
+    return AnalysisError("The section misses the target, since more local stress would cancel the hull girder's.")
+
+
+class _DamageAim:
+    def __init__(self, damage: object) -> None:
+        if not isinstance(damage, int | float) or not _POSSIBLE_DAMAGE.admits(damage):
+            raise InputError([Fault("target_damage", f"must be above 0, but is {damage}")])
+        self._damage = float(damage)
+
+    def widest(self, spacing: DesignParameter) -> float:
+        def log_life(model: LimitState) -> float:
+            damage = nominal_answer(model).get("damage")
+            if damage is None:
+                raise InputError([Fault("target_damage", f"a {model.kind} model has no damage; give a probability")])
+            return -math.log(max(damage, TINY))
+
+        level = -math.log(self._damage)
+        return _widest(scan(spacing, log_life, [level]), level, lambda best: f"a damage of {math.exp(-best):.3g}")
+
+    def confirmed(self, sizing: Sizing, model: LimitState) -> Sizing:
+        if sizing.nominal["damage"] > _DAMAGE_TOLERANCE * self._damage:
+            raise _missed()
+        return changed(sizing, target_damage=self._damage)
+
+
+class _ProbabilityAim:
+    def __init__(self, setting: Setting, target: Target) -> None:
+        setting.needs_randomness()
+        self._setting = setting
+        self._target = target
+        self._evaluator = replace(setting.evaluator(target.period), method="line")
+
+    def _rough(self, spacing: DesignParameter) -> list[float]:
+        beta = self._target.beta
+        while True:
+            scanned = scan(spacing, self._evaluator.index, [beta])
+            widest = _widest(scanned, beta, lambda best: f"pf at {ndtr(-best):.3g}")
+            if widest == math.inf:
+                return []
+            if not self._evaluator.finds_worse_year(spacing.at(widest)):
+                return [widest]
+
+    def widest(self, spacing: DesignParameter) -> float:
+        found = solutions(self._evaluator, spacing, [self._target], lambda: self._rough(spacing), self._setting.confirm)
+        return min((solution.value for solution in found), default=math.inf)
+
+    def confirmed(self, sizing: Sizing, model: LimitState) -> Sizing:
+        target = self._target
+        pf, added_cov = over_period(self._evaluator, model, sizing.pf or 0.0)
+        own_cov = min(sizing.estimates[str(sizing.method)].cov or 0.0, 1.0)
+        if pf > target.pf * (1 + _STANDARD_ERRORS * math.hypot(added_cov, own_cov, _SEARCH_COV)):
+            raise _missed()
+        return changed(sizing, target_pf=target.pf, target_beta=target.beta, period=target.period, confirmed_pf=pf)
+
+
+def _scantlings(setting: Setting, given: Mapping[str, object] | None) -> Scantlings:
+    if given is not None:
+        return Scantlings(**given)
+    if setting.study.sizing is None:
+        raise InputError([Fault("sizing", "is missing; add a [sizing] table with bounds or profiles")])
+    return setting.study.sizing
+
+
+def _of_sizing(result: Result, setting: Setting, scantlings: Scantlings) -> Result:
+    return changed(
+        result,
+        command="size",
+        settings={**result.settings, "sizing": scantlings.model_dump(exclude_defaults=True)},
+        provenance=provenance([setting.study]),
+        warnings=[_WARNING, *result.warnings],
+    )
 
 
 def size(
-    subject: LimitState | Study,
-    sizing: Mapping[str, Any] | None = None,
-    *,
+    setting: Setting,
+    sizing: Mapping[str, object] | None = None,
     target_damage: float | None = None,
-    target_pf: float | None = None,
-    target_beta: float | None = None,
-    target_class: str | None = None,
+    target_pf: Numbers = None,
+    target_beta: Numbers = None,
+    target_class: Classes = None,
     period: str | None = None,
-    **options: Any,
 ) -> Sizing:
-    """The lightest section for the load's `stiffener`. `sizing` has the keys of a study's `[sizing]` table.
-
-    The stress follows from spacing over section modulus alone. So the target fixes a modulus, and the
-    optimiser then works on plain geometry.
-    """
-    setting = Setting.of(subject, options)
-    model, stiffener = setting.study.model, _stiffener(setting.study.model)
-    scantlings = setting.study.sizing if sizing is None else Scantlings(**sizing)
-    if scantlings is None:
-        raise InputError([Fault("sizing", "is missing; add a [sizing] table with bounds or profiles")])
-    spacing = Knob(_rebuilt(model, spacing=stiffener.loaded_width), "stiffener.spacing")
-    aim: dict[str, Any]
-    if target_damage is not None:
-        if any(given is not None for given in (target_pf, target_beta, target_class, period)):
-            raise InputError([Fault("target_damage", "cannot stand with a probability or a period; give one target")])
-        if not isinstance(target_damage, int | float) or not Quantity(above=0, below=1e6).admits(target_damage):
-            raise InputError([Fault("target_damage", f"must be above 0, but is {target_damage}")])
-        level, aim = -math.log(target_damage), {"target_damage": float(target_damage)}
-        widest = _widest(scan(spacing, _log_life, [level]), level, lambda best: f"a damage of {math.exp(-best):.3g}")
-    else:
+    stiffener, x = _stiffener_of(setting.model)
+    scantlings = _scantlings(setting, sizing)
+    aim: _DamageAim | _ProbabilityAim
+    if target_damage is None:
         target, *others = read_targets(target_pf, target_beta, target_class, period)
         if others:
             raise InputError([Fault("target", "sizing takes one target")])
-        setting.needs_randomness()
-        gauge = replace(setting.gauge(target.period), method="line")
-        found = solutions(gauge, spacing, [target], lambda: _rough(gauge, spacing, target.beta), setting.confirm)
-        widest = found[0].value if found else math.inf
-        aim = {"target_pf": target.pf, "target_beta": target.beta, "period": target.period}
-    built = stiffener.section
-    required, profile = float(built.modulus * spacing.value / widest), None
-    if scantlings.profiles:
-        section, profile, governing = lightest_listed(built, scantlings, required)
+        aim = _ProbabilityAim(setting, target)
+    elif any(given is not None for given in (target_pf, target_beta, target_class, period)):
+        message = "cannot be used together with a probability or a period; give one target"
+        raise InputError([Fault("target_damage", message)])
     else:
-        section, governing = lightest_within(built, scantlings, required)
-    result = setting.confirm(sized := _rebuilt(model, **asdict(section)))
-    if target_damage is None:
-        aim["confirmed_pf"], added = over_period(gauge, sized, result.pf or 0.0)
-        noise = math.hypot(added, min(result.estimates[str(result.method)].cov or 0.0, 1.0), 0.01)
-        missed = aim["confirmed_pf"] > target.pf * (1 + 4 * noise)
-    else:
-        missed = result.nominal["damage"] > 1.001 * target_damage
-    if missed:
-        raise AnalysisError("The section misses the target, since more local stress would cancel the hull girder's.")
-    caution = "Only the target and the limits under sizing are met: check yield, buckling and corrosion margins too."
-    return Sizing._extending(
-        result,
-        command="size",
-        **aim,
-        section=asdict(section),
+        aim = _DamageAim(target_damage)
+
+    built = stiffener.section_at(x)
+    width = float(stiffener.loaded_width_at(x))
+    spacing = DesignParameter(_rebuilt(setting.model, {"spacing": width}), "stiffener.spacing")
+    required = float(built.modulus * width / aim.widest(spacing))
+    section, profile, governing = lightest(built, scantlings, required)
+    sized = _rebuilt(setting.model, dimensions_of(section))
+    found = Sizing(
+        **fields_of(_of_sizing(setting.confirmed_result(sized), setting, scantlings)),
+        section=dimensions_of(section),
         profile=profile,
         weight=float(section.weight),
-        section_modulus=float(section.modulus) / 1e3,
-        required_modulus=required / 1e3,
+        section_modulus=float(section.modulus) / MM3_IN_A_CM3,
+        required_modulus=required / MM3_IN_A_CM3,
         governing=governing,
-        settings={**result.settings, "sizing": scantlings.model_dump(exclude_defaults=True)},
-        provenance=lambda: provenance([setting.study]),
-        before={**asdict(built), "weight": float(built.weight), "section_modulus": float(built.modulus) / 1e3},
-        warnings=lambda: [caution, *result.warnings],
+        before={**asdict(built), "weight": float(built.weight), "section_modulus": float(built.modulus) / MM3_IN_A_CM3},
     )
+    return aim.confirmed(found, sized)

@@ -32,11 +32,11 @@ class SNCurve:
     52.6 MPa, log C2 = 15.61
     """
 
-    m: float
-    log_c: float
+    m: Real
+    log_c: Real
     basis: Literal["design", "mean"]
-    m2: float | None = None
-    knee_cycles: float | None = None
+    m2: Real | None = None
+    knee_cycles: Real | None = None
     thickness_exponent: float | None = None
     reference_thickness: float | None = None
     name: str = ""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from distributions.arrays import Real
+from distributions.arrays import Array, Real
 from reliability.fatigue.curves import SNCurve
 from reliability.loads.ranges import capped_exp
 from reliability.loads.regime import Regime
@@ -26,7 +26,7 @@ def annual_damage(curve: SNCurve, regimes: Sequence[Regime], factor: Real = 1.0)
     log_factor = np.log(factor)
     upper = capped_exp(curve.m * log_factor - LN10 * curve.log_c)
     knee, log_c2 = curve.knee_stress, curve.log_c2
-    if knee is None or log_c2 is None:
+    if knee is None or log_c2 is None or curve.m2 is None:
         return upper * sum(regime.cycles_per_year * regime.ranges.moment(curve.m) for regime in regimes)
     lower, split = capped_exp(curve.m2 * log_factor - LN10 * log_c2), knee / factor
     return sum(
@@ -36,7 +36,7 @@ def annual_damage(curve: SNCurve, regimes: Sequence[Regime], factor: Real = 1.0)
     )
 
 
-def damage_by_range(curve: SNCurve, regimes: Sequence[Regime], factor: float = 1.0) -> tuple[Real, Real]:
+def damage_by_range(curve: SNCurve, regimes: Sequence[Regime], factor: float = 1.0) -> tuple[Array, Array]:
     """Miner's sum taken bin by bin (eq. 4.1): the edges of the bins in MPa, and a year's damage in each.
 
     It uses the exceedance of the ranges and the lives on the curve alone, so it checks `annual_damage`.

@@ -6,18 +6,22 @@ from itertools import chain
 
 import numpy as np
 
-from distributions.arrays import Real
+from distributions.arrays import Array, Real, Truth
 from reliability.fracture.bounds import TINY, bounded, positive
 from reliability.fracture.diagrams import Diagram
 from reliability.fracture.geometries import Geometry, TabulatedFactor
 from reliability.fracture.search import first_failure
+from reliability.numerics.roots import bracketed_root
 
 _LARGEST_CHI = 5.2
 # The collapse ratios at which ρ or a curve has a corner. Failure can come and go around them.
 _CORNERS = (0.8, 1.0, 1.05)
 _LONGEST_CRACK = 1e12  # mm; where the search gives up in a geometry without bounds
 _LINEAR_BELOW = 0.01
-_SECANTS = 5
+# Where the diagram or ρ has a corner or a jump.
+_QUICK_CORNERS = (0.8, 1 - 1e-6, 1 + 1e-6, 1.05)
+# The width in Lr of the last bracket. Interpolating in it leaves a far smaller error, except at a corner.
+_QUICK_TOLERANCE = 1e-3
 _LIGAMENT_WEIGHT = 100.0  # so that the ligament governs the collapse margin only when nearly gone
 
 
@@ -124,39 +128,37 @@ class Assessment:
     @property
     def collapse_stress(self) -> Real:
         """The applied stress (MPa) at which Lr reaches the cut-off; 0 without a ligament."""
-        return positive(self.diagram.lr_max) / self._lr_per_stress * (self._ligament > 0)
+        return np.where(self._ligament > 0, positive(self.diagram.lr_max) / self._lr_per_stress, 0.0)[()]
 
     def critical_stress(self) -> Real:
         """The lowest applied stress (MPa) that fails the detail; 0 if it fails unloaded."""
 
-        def fractures(lr: Real) -> Real:
+        def fractures(lr: Real) -> Truth:
             return self.diagram.utilisation(lr, self._kr(lr)) >= 1
 
         lr = first_failure(fractures, _CORNERS, positive(self.diagram.lr_max))
-        return lr / self._lr_per_stress * self._can_bear_load
+        return np.where(self._can_bear_load, lr / self._lr_per_stress, 0.0)[()]
 
     def quick_critical_stress(self) -> Real:
         """`critical_stress` to 1e-3 or better, in a fifth of the steps. It is smooth between the corners."""
 
-        def excess(lr: Real) -> Real:
-            return self.diagram.utilisation(lr, self._kr(lr)) - 1
+        def reserve(lr: Real) -> Array:
+            return np.asarray(1 - self.diagram.utilisation(lr, self._kr(lr)))
 
+        # Go from corner to corner, until each sample has the stretch in which it first fractures.
         top = positive(self.diagram.lr_max)
-        low, below = high, above = np.zeros(()), excess(0.0)
-        for corner in (*(c for c in (0.8, 1 - 1e-6, 1 + 1e-6, 1.05) if np.any(c < top)), top):
-            onwards, lr = above < 0, np.minimum(corner, top)
-            low, below = np.where(onwards, high, low), np.where(onwards, above, below)
-            high, above = np.where(onwards, lr, high), np.where(onwards, excess(lr), above)
-        lr, last = high, above
-        for _ in range(_SECANTS):
-            share = np.clip(below / np.minimum(below - above, -TINY), 0, 1)
-            lr = low + share * (high - low)
-            value = excess(lr)
-            fails = value >= 0
-            damping = np.where(fails == (last >= 0), np.clip(1 - value / np.where(last == 0, 1, last), 0.1, 1), 1.0)
-            low, below = np.where(fails, low, lr), np.where(fails, below * damping, value)
-            high, above, last = np.where(fails, lr, high), np.where(fails, value, above * damping), value
-        return np.where(above < 0, top, lr) / self._lr_per_stress * self._can_bear_load
+        low = high = np.zeros(())
+        at_low = at_high = reserve(0.0)
+        for corner in (*(corner for corner in _QUICK_CORNERS if np.any(corner < top)), top):
+            is_safe = at_high > 0
+            low = np.where(is_safe, high, low)
+            at_low = np.where(is_safe, at_high, at_low)
+            high = np.where(is_safe, np.minimum(corner, top), high)
+            at_high = np.where(is_safe, reserve(np.minimum(corner, top)), at_high)
+        # A sample that does not fracture gets a bracket of no width at the cut-off.
+        low = np.where(at_high > 0, high, low)
+        lr = bracketed_root(reserve, (low, high), (at_low, at_high), _QUICK_TOLERANCE)
+        return lr / self._lr_per_stress * self._can_bear_load
 
     def critical_crack_length(self, stress: Real) -> Real:
         """The shortest crack (mm) that fails at this stress, whatever `crack_length` is.
@@ -165,7 +167,7 @@ class Assessment:
         if no crack fails.
         """
 
-        def fails(length: Real) -> Real:
+        def fails(length: Real) -> Truth:
             return np.minimum(*replace(self, crack_length=length).margins(stress)) <= 0
 
         limit = np.minimum(positive(self.geometry.largest_crack), _LONGEST_CRACK)
@@ -188,7 +190,7 @@ class Assessment:
         origin = self._kr(0.0)
         slope = (self._kr(reach) - origin) / reach
 
-        def fractures(along: Real) -> Real:
+        def fractures(along: Real) -> Truth:
             return self.diagram.utilisation(along, origin + slope * along) >= 1
 
         leaves = first_failure(fractures, _CORNERS, positive(self.diagram.lr_max)) * self._can_bear_load
@@ -227,10 +229,10 @@ class Assessment:
         return -_LIGAMENT_WEIGHT * np.log(share)
 
     @cached_property
-    def _possible_steel(self) -> Real:
+    def _possible_steel(self) -> Truth:
         strong = (self.ctod > 0) & (self.yield_strength > 0) & (self.youngs_modulus > 0)
         return strong & (self.diagram.lr_max > 0)
 
     @property
-    def _can_bear_load(self) -> Real:
+    def _can_bear_load(self) -> Truth:
         return self._possible_steel & (self._ligament > 0)

@@ -152,7 +152,7 @@ class Level2ALuders(_Curve):
     yield_strength: Real
     tensile_strength: Real
     youngs_modulus: Real
-    luders_strain: Real = None
+    luders_strain: Real | None = None
 
     @property
     def lr_max(self) -> Real:
@@ -199,7 +199,7 @@ class Level2B(_Curve):
     stress: Sequence[float] | Array
     yield_strength: Real
     youngs_modulus: Real
-    tensile_strength: Real = None
+    tensile_strength: Real | None = None
 
     def __post_init__(self) -> None:
         strain, stress = np.asarray(self.strain, float), np.asarray(self.stress, float)

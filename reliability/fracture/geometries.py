@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from distributions.arrays import Array, Real
+from distributions.arrays import Array, Real, Truth
 from reliability.fracture.bounds import TINY, bounded, positive
 
 _LEAST_LIGAMENT = 1e-12  # as a share of the width
@@ -211,7 +211,7 @@ class Longitudinal:
     @property
     def largest_crack(self) -> Real:
         others = (self.web_thickness, self.plate_width, self.plate_thickness, self.span)
-        exists: Real = True
+        exists: Truth = True
         for dimension in others:
             exists = exists & (dimension > 0)
         return np.where(exists, self.web_depth, 0.0)[()]
@@ -243,7 +243,7 @@ class Longitudinal:
             warnings.append(f"span is {slenderness:.3g} times web_depth; SSC-430 eq. 4.15 needs at least 2.")
         return warnings
 
-    def _intensity_curves(self, lengths: Array) -> Real:
+    def _intensity_curves(self, lengths: Array) -> Array:
         """K along `lengths`, one row for each section that the dimensions describe."""
         return np.array([np.ravel(self.intensity(length)) for length in lengths]).T
 
@@ -308,7 +308,7 @@ class TabulatedFactor:
 
     size: Sequence[float] | Array
     geometry_factor: Sequence[float] | Array
-    width: Real = None
+    width: Real | None = None
 
     def __post_init__(self) -> None:
         size, factor = np.asarray(self.size, float), np.asarray(self.geometry_factor, float)

@@ -34,8 +34,12 @@ class Path(Protocol):
         """The size, and the length along the surface. Past `life` they stay as they end."""
 
 
-def end_of(geometry: Geometry, final: Real) -> Real:
-    return np.minimum(np.minimum(LARGEST if final is None else final, LARGEST), _REACH * geometry.largest_crack)
+def end_of(geometry: Geometry, final: Real | None) -> Real:
+    """The size at which growth ends: `final`, or sooner where the geometry ends."""
+    largest = np.minimum(LARGEST, _REACH * geometry.largest_crack)
+    if final is None:
+        return largest
+    return np.minimum(final, largest)
 
 
 @functools.lru_cache(maxsize=64)
@@ -50,7 +54,7 @@ def _remaining(geometry: Geometry, m: float) -> tuple[Array, Array]:
 class SharedPath:
     """With one fixed slope and a fixed geometry, all samples follow one curve, each at its own `speed`."""
 
-    def __init__(self, geometry: Any, m: float, speed: Real, initial: Real, final: Real) -> None:
+    def __init__(self, geometry: Any, m: float, speed: Real, initial: Real, final: Real | None) -> None:
         self._logs, self._left = _remaining(geometry, m)
         self._start, self._end = self._left_at(initial), self._left_at(end_of(geometry, final))
         self._speed = np.maximum(speed, 1e-100)
@@ -81,14 +85,14 @@ class Stage:
 
 def _grid(initial: Real, final: Real, count: int) -> Array:
     start = np.log(np.maximum(initial, SMALLEST)) + np.zeros(count)
-    return start + _NODES * np.maximum(np.log(final) - start, 0.0)  # type: ignore[no-any-return]
+    return start + _NODES * np.maximum(np.log(final) - start, 0.0)
 
 
 def _log(value: Real) -> Real:
     return np.log(np.maximum(value, 1e-100))
 
 
-def straight_stage(geometry: Geometry, rate: Rate, initial: Real, final: Real, count: int) -> Stage:
+def straight_stage(geometry: Geometry, rate: Rate, initial: Real, final: Real | None, count: int) -> Stage:
     """A crack of one dimension. A centre crack's size is from tip to tip, and both tips advance."""
     logs, tips = _grid(initial, end_of(geometry, final), count), 1 + isinstance(geometry, CentreCrack)
     if isinstance(geometry, Longitudinal):
@@ -105,10 +109,13 @@ def straight_stage(geometry: Geometry, rate: Rate, initial: Real, final: Real, c
 
 
 def surface_stages(
-    crack: SurfaceCrack, rate: Rate, initial: Real, final: Real, count: int, *, through: bool
+    crack: SurfaceCrack, rate: Rate, initial: Real, final: Real | None, count: int, *, through: bool
 ) -> list[Stage]:
     """Depth and length grow apart, by Heun's method in ln a. `through` goes on as a centre crack, to `final`."""
-    logs = _grid(initial, crack.thickness if through else np.minimum(final, crack.thickness), count)
+    deepest = crack.thickness
+    if not through and final is not None:
+        deepest = np.minimum(final, deepest)
+    logs = _grid(initial, deepest, count)
     widest = np.log(_REACH * crack.width / 2)
 
     def slopes(log_depth: Array, log_half: Array) -> tuple[Array, Array]:

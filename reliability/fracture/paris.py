@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from distributions.arrays import Real
-from reliability.loads.ranges import capped_exp
+from reliability.loads.ranges import Ranges, capped_exp
 from reliability.loads.regime import Regime
 
 
@@ -16,9 +16,9 @@ class ParisLaw:
 
     c: Real
     m: Real
-    c_low: Real = None
-    m_low: Real = None
-    threshold: Real = None
+    c_low: Real | None = None
+    m_low: Real | None = None
+    threshold: Real | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -34,19 +34,27 @@ class ParisLaw:
         """
         log_intensity = np.log(intensity)
 
-        def growth(c: Real, m: Real, above: Real, below: Real = None) -> Real:
-            def moment(regime: Regime) -> Real:
-                if below is not None:
-                    lower = 0.0 if above is None else regime.ranges.moment_below(m, above / intensity)
-                    return np.maximum(regime.ranges.moment_below(m, below / intensity) - lower, 0.0)
-                return regime.ranges.moment(m) if above is None else regime.ranges.moment_above(m, above / intensity)
+        def moment(ranges: Ranges, m: Real, above: Real | None, below: Real | None) -> Real:
+            """Of the ranges whose ΔK lies between those limits."""
+            if below is None and above is None:
+                return ranges.moment(m)
+            if below is None:
+                assert above is not None
+                return ranges.moment_above(m, above / intensity)
+            up_to_the_end = ranges.moment_below(m, below / intensity)
+            if above is None:
+                return up_to_the_end
+            return np.maximum(up_to_the_end - ranges.moment_below(m, above / intensity), 0.0)
 
-            return c * capped_exp(m * log_intensity) * sum(r.cycles_per_year * moment(r) for r in regimes)
+        def growth(c: Real, m: Real, above: Real | None, below: Real | None = None) -> Real:
+            moments = sum(regime.cycles_per_year * moment(regime.ranges, m, above, below) for regime in regimes)
+            return c * capped_exp(m * log_intensity) * moments
 
-        if self.c_low is None:
+        if self.c_low is None or self.m_low is None:
             return growth(self.c, self.m, self.threshold)
         knee = capped_exp(np.log(self.c / self.c_low) / np.maximum(self.m_low - self.m, 1e-6))
-        knee = knee if self.threshold is None else np.maximum(knee, self.threshold)
+        if self.threshold is not None:
+            knee = np.maximum(knee, self.threshold)
         return growth(self.c, self.m, knee) + growth(self.c_low, self.m_low, self.threshold, knee)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from distributions.arrays import Real
+from distributions.arrays import Real, Truth
 
 _HALVINGS = 52  # one for each bit of a double, so there is no convergence to test
 
 
-def first_failure(fails: Callable[[Real], Real], probes: Iterable[Real], limit: Real) -> Real:
+def first_failure(fails: Callable[[Real], Truth], probes: Iterable[Real], limit: Real) -> Real:
     """Return the lowest x in [0, limit] at which `fails(x)`, or `limit` if there is none.
 
     Bisection runs between 0 and the lowest probe that fails. Where failure is not monotonic in x,

@@ -63,7 +63,7 @@ class SurfaceCrack:
     width: Real
     aspect_ratio: Real
     bending_share: Real = 0.0
-    attachment_length: Real = None
+    attachment_length: Real | None = None
 
     @property
     def largest_crack(self) -> Real:

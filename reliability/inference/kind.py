@@ -1,44 +1,60 @@
-"""What every kind of fit shares: its options, the reading of its columns, and what it hands back."""
+"""What every kind of fit shares: its options, its priors, and what it hands back."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field, PlainValidator
-from scipy.special import ndtri
 
 from distributions import Lognormal, Normal, units
-from distributions.arrays import Array, Mask
+from distributions.arrays import Array, Mask, Real
 from distributions.errors import Fault, InputError, choose, shown
 from distributions.foreign import as_distribution
 from distributions.spec import Spec, faults_of
-from reliability.inference.likelihood import Errors, Parameter, Regression
-from reliability.inference.predictive import fractile_band
+from reliability.inference.columns import named_column, usual_column
+from reliability.inference.likelihood import Coordinates, Errors, Parameter, Prior, Regression
 from reliability.inference.sampling import Draws
-from reliability.inputs.table import Problem, Table, folded
+from reliability.io.table import Table
+from reliability.results.fit import FitPlot
 
 Sampler = Callable[[Regression], Draws]
 
+# The default priors are so wide that the data speak: this deviation of ln σ, and this many σ for a coefficient.
+WIDTH_OF_LOG_SCATTER, WIDTH_IN_SCATTERS = 3.0, 100
+LEAST_SCATTER_FOR_A_WIDTH = 0.1
+# Differences below this are rounding.
+ROUNDING = 1e-6
+# The search starts from this σ if the data show none, and a prior gives it.
+_USUAL_SCATTER = 0.2
+_MOST_COLUMNS_NAMED = 30
 
-def _prior(given: object) -> Normal | Lognormal:
-    if isinstance(given, str) and (match := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", given)):
-        pairs = (word.partition("=")[::2] for word in match[2].split(","))
-        given = {"dist": match[1], **{key: units.split(value or key)[0] for key, value in pairs}}
+
+def _prior_keys(text: str) -> object:
+    """The table for a text such as "normal(mean=3, std=0.3)"."""
+    match = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)
+    if not match:
+        return text
+    keys: dict[str, object] = {"dist": match[1]}
+    for word in match[2].split(","):
+        key, _, value = word.partition("=")
+        keys[key] = units.split(value or key)[0]
+    return keys
+
+
+def _prior(given: object) -> Prior:
+    if isinstance(given, str):
+        given = _prior_keys(given)
     prior = as_distribution(given)
-    if (
-        not isinstance(prior, Normal | Lognormal)
-        or prior.constant is not None
-        or {"lower", "upper", "unit"} & {*prior.given()}
-    ):
-        raise ValueError(
-            "needs a normal or lognormal with scatter and no bounds or unit, as in normal(mean=3, std=0.3)"
-        )
-    return prior
+    if isinstance(prior, Normal | Lognormal) and prior.constant is None:
+        has_bounds_or_unit = prior.given().keys() & {"lower", "upper", "unit"}
+        if not has_bounds_or_unit:
+            return prior
+    raise ValueError("needs a normal or lognormal with scatter and no bounds or unit, as in normal(mean=3, std=0.3)")
 
 
-def _priors(table: object) -> dict[str, Normal | Lognormal]:
+def _priors(table: object) -> dict[str, Prior]:
     if not isinstance(table, Mapping):
         raise ValueError(f"needs a distribution for each parameter by name, not {shown(table)}")
     priors = {}
@@ -56,33 +72,12 @@ class Outcome:
 
     draws: Draws
     summary: str
-    predictive: dict[str, Any]
+    predictive: Mapping[str, object]
     use: list[str]
-    plot: dict[str, Any]
+    plot: FitPlot
     assumptions: list[str]
     warnings: list[str]
-    more: dict[str, Any] = field(default_factory=dict)
-
-
-def plot(labels: tuple[str, str], points: Sequence[Any], xs: Array, band: Array, **more: Any) -> dict[str, Any]:
-    """`points` are x, y and whether y is a lower bound. `band` has a row of y for each of three fractiles."""
-    return {
-        "labels": labels,
-        "points": dict(zip(("x", "y", "is_bound"), (part.tolist() for part in points), strict=True)),
-        "band": dict(zip(("x", "lower", "median", "upper"), (xs.tolist(), *band.tolist()), strict=True)),
-        **more,
-    }
-
-
-def probability_plot(draws: Draws, label: str) -> dict[str, Any]:
-    """Each value at its normal score, by Herd and Johnson's ranks, which allow for lower bounds."""
-    order = np.lexsort((np.isinf(draws.model.upper), draws.model.y))
-    y, bound, left = draws.model.y[order], np.isinf(draws.model.upper[order]), np.arange(len(order), 0, -1)
-    above = np.minimum(np.cumprod(np.where(bound, 1, left / (left + 1))), len(y) / (len(y) + 1))
-    tails = np.linspace(above[0] + (1 - above[0]) / 2, above[-1] / 2, 60)
-    fractiles = np.exp(fractile_band(draws, np.log(tails)))
-    points = (-ndtri(above), np.exp(y), bound)
-    return plot(("normal score (–)", label), points, -ndtri(tails), fractiles, logarithmic="y", band_of="fractile")
+    own_fields: dict[str, object] = field(default_factory=dict)
 
 
 class Kind(Spec):
@@ -92,35 +87,33 @@ class Kind(Spec):
     # The names under which each column is found without being named.
     names: ClassVar[dict[str, tuple[str, ...]]]
 
-    priors: Annotated[dict[str, Any], PlainValidator(_priors)] = Field(
+    priors: Annotated[dict[str, Prior], PlainValidator(_priors)] = Field(
         default={}, description="a normal or lognormal prior for each parameter that is to have its own"
     )
 
     def expected(self) -> Iterator[str]:
+        """The words that show which row of a table is its header."""
         for key, names in self.names.items():
-            yield from (*names, getattr(self, key) or key)
+            yield from (*names, self._declared(key) or key)
 
     def find(self, table: Table, key: str) -> int | None:
-        """The column that the option `key` names, or else the one with a usual name, perhaps followed by a unit."""
-        if (named := getattr(self, key)) is not None:
-            whole = [i for i, pair in enumerate(zip(table.header, table.units, strict=True)) if _spells(named, *pair)]
-            return whole[0] if len(whole) == 1 else table.column(named)
-        usual = "|".join(map(re.escape, map(folded, self.names[key])))
-        found = [i for i, name in enumerate(table.header) if re.fullmatch(f"({usual})(_({_SUFFIXES}))?", folded(name))]
-        if len(found) > 1:
-            raise table.error([(None, found[1], f"and {table.header[found[0]]} could both be the {key}; say which")])
-        return found[0] if found else None
+        """The column that the option `key` names, or else the one with a usual name."""
+        name = self._declared(key)
+        if name is None:
+            return usual_column(table, self.names[key], key)
+        return named_column(table, name)
 
     def column(self, table: Table, key: str) -> int:
-        if (found := self.find(table, key)) is None:
-            mend = f"name one of {', '.join(table.header[:30])} with --{key}"
-            raise table.error([(None, None, f"has no column for the {key}; {mend}")])
+        found = self.find(table, key)
+        if found is None:
+            columns = ", ".join(table.header[:_MOST_COLUMNS_NAMED])
+            raise table.refusal(f"has no column for the {key}; name one of {columns} with --{key}")
         return found
 
-    def checked_priors(self, parameters: Mapping[str, Parameter]) -> dict[str, Any]:
-        open_to = [name for name, parameter in parameters.items() if parameter.replaces is not None]
+    def checked_priors(self, parameters: Mapping[str, Parameter]) -> dict[str, Prior]:
+        can_have_one = [name for name, parameter in parameters.items() if parameter.replaces is not None]
         try:
-            return {choose(name, open_to, "parameter"): prior for name, prior in self.priors.items()}
+            return {choose(name, can_have_one, "parameter"): prior for name, prior in self.priors.items()}
         except ValueError as error:
             raise InputError([Fault("priors", str(error))]) from None
 
@@ -128,70 +121,36 @@ class Kind(Spec):
         raise NotImplementedError
 
 
-_SUFFIXES = "mpa|ksi|psi|mm|in|inch|mils?|c|degc|f|degf|k"
-
-
-def _spells(word: str, name: str, unit: str) -> bool:
-    return bool(unit) and folded(word) in (folded(f"{name} ({unit})"), folded(f"{name} [{unit}]"))
-
-
-def unit_factor(table: Table, column: int, option: str | None, target: str) -> float:
-    """To `target` from the unit in the header, at the end of the column's name, or in the option."""
-    suffix = re.search(rf"_({_SUFFIXES})$", folded(table.header[column]))
-    stated = table.units[column] or (suffix[1] if suffix else "")
-    try:
-        factors = {units.factor(unit, target) for unit in (stated, option) if unit}
-    except ValueError as error:
-        raise table.error([(None, column, str(error))]) from None
-    if len(factors) > 1:
-        raise table.error([(None, column, f"is in {stated}, but the unit given is {option}; keep one")])
-    return factors.pop() if factors else 1.0
-
-
-def positives(table: Table, column: int, problems: list[Problem], *, bounds: bool = False) -> tuple[Array, Mask]:
-    """A column's values, and which are written as lower bounds. What is wrong is added to `problems`."""
-    values, marked = np.ones(len(table)), np.zeros(len(table), dtype=bool)
-    for row, cell in enumerate(table.texts(column)):
-        marked[row] = bounds and cell.startswith((">", "≥"))
-        try:
-            if (value := table.notation.number(cell.lstrip(">≥= ") if marked[row] else cell)) <= 0:
-                raise ValueError(f"must be above zero, but is {cell}")
-            values[row] = value
-        except ValueError as error:
-            problems.append((row, column, str(error)))
-    return values, marked
-
-
-def flags(table: Table, column: int | None, read: Callable[[str], bool], problems: list[Problem]) -> Mask:
-    found = np.zeros(len(table), dtype=bool)
-    for row, cell in enumerate(() if column is None else table.texts(column)):
-        try:
-            found[row] = read(cell)
-        except ValueError as error:
-            problems.append((row, column, str(error)))
-    return found
-
-
-def require_scatter(table: Table, residuals: Array, coefficients: int, has_prior: bool, what: str) -> float:
+def first_scatter(table: Table, residuals: Array, coefficients: int, what: str, *, has_prior: bool) -> float:
     """A first estimate of σ from the exact results. Refuses data that cannot show it."""
-    if len(residuals) <= coefficients + 1 and not has_prior:
-        mend = f"it needs {coefficients + 2}, or a prior on the scatter"
-        raise table.error([(None, None, f"has {len(residuals)} {what}, too few to show a scatter; {mend}")])
-    spread = float(np.sqrt(residuals @ residuals / max(len(residuals) - coefficients, 1)))
-    if spread < 1e-6 and not has_prior:
-        raise table.error([(None, None, f"its {what} have no scatter at all; give a prior on the scatter")])
-    return spread if spread > 1e-6 else 0.2
+    needed = coefficients + 2
+    if len(residuals) < needed and not has_prior:
+        advice = f"it needs {needed}, or a prior on the scatter"
+        raise table.refusal(f"has {len(residuals)} {what}, too few to show a scatter; {advice}")
+    scatter = float(np.sqrt(residuals @ residuals / max(len(residuals) - coefficients, 1)))
+    if scatter > ROUNDING:
+        return scatter
+    if not has_prior:
+        raise table.refusal(f"its {what} have no scatter at all; give a prior on the scatter")
+    return _USUAL_SCATTER
+
+
+def _level(theta: Coordinates, x: Real) -> Array:
+    return np.asarray(theta[1] + np.zeros_like(x))
 
 
 def one_level(
-    y: Array, bound: Mask, family: str, spread: float, parameters: Mapping[str, Parameter], priors: Mapping[str, Any]
+    y: Array, family: str, scatter: float, parameters: Mapping[str, Parameter], is_bound: Mask | bool = False
 ) -> Regression:
-    """A sample of one variable, with flat enough priors that the data speak."""
-    start, widths = (np.log(spread), float(y.mean())), (3.0, 100 * max(spread, 0.1))
-    upper = np.where(bound, np.inf, y)
-    return Regression(y, upper, 0 * y, lambda t, x: t[1] + 0 * x, Errors(family), start, widths, 1, parameters, priors)
-
-
-def amplitude_warnings(column: str, is_told: bool) -> list[str]:
-    looks_so = "amp" in column.lower() and not is_told
-    return [f"The column {column} looks like amplitudes, but was read as ranges: give --amplitudes."] * looks_so
+    """A sample of one variable. Its coordinates are ln σ and the median of y."""
+    return Regression(
+        y=y,
+        upper=np.where(is_bound, np.inf, y),
+        x=np.zeros(len(y)),
+        location=_level,
+        errors=Errors(family),
+        start=(np.log(scatter), float(y.mean())),
+        widths=(WIDTH_OF_LOG_SCATTER, WIDTH_IN_SCATTERS * max(scatter, LEAST_SCATTER_FOR_A_WIDTH)),
+        linear=1,
+        parameters=parameters,
+    )

@@ -1,7 +1,7 @@
 """What a fit predicts, and whether it could have produced its own data."""
 
+import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp
@@ -10,113 +10,148 @@ from distributions.arrays import Array
 from distributions.base import normal_of_tails
 from distributions.posterior import Posterior
 from reliability.inference.sampling import Draws
+from reliability.results.rows import PredictiveCheckRow
 
+# The standard normals at which a saved fit holds each of its distributions.
 NORMALS = np.linspace(-8, 8, 161)
-_REPLICATES = 1000
+BAND_FRACTILES = (0.025, 0.5, 0.975)
+
+# The quadrature of a prediction: the normals of σ, the fractiles of the location, and the values of y.
+_SCATTER_NODES = np.linspace(-8.5, 8.5, 137)
+_LOCATION_FRACTILES = (np.arange(100) + 0.5) / 100
+_VALUES_OF_Y = 401
+# Those reach so many of the largest σ from the median, but not so far that their exponential overflows.
+_REACH_IN_SCATTERS, _LARGEST_REACH = 8, 600
+_LARGEST_NORMAL = 30
+_TINY = 1e-300
+
+# The draws that replicate the data, and the least share of them that must be as extreme as the real data.
+_REPLICATES, _LEAST_P_VALUE = 1000, 0.005
 
 
 def posterior_of(draws: Draws, coefficients: Array) -> Posterior:
-    scatter, model = np.exp(draws.theta[0]), draws.model
+    model = draws.model
+    scatter = np.exp(draws.theta[0])
     rough = Posterior.of_draws(scatter, coefficients, scales=model.scales)
-    is_whole = len(coefficients) == len(draws.theta) - 1
+    if len(coefficients) < len(draws.theta) - 1:
+        # The true density is known only for all the coordinates together.
+        return rough
 
     def log_density(scatter: Array, coefficients: Array) -> Array:
-        return model.log_density(list(np.vstack([np.log(scatter), coefficients])[:, :, None]))[:, 0]  # type: ignore[no-any-return]
+        theta = np.vstack([np.log(scatter), coefficients])
+        return model.log_density(list(theta[:, :, None]))[:, 0]
 
-    return rough.polished(scatter, coefficients, log_density) if is_whole else rough
+    return rough.polished(scatter, coefficients, log_density)
 
 
-def predictive_table(draws: Draws, x: float) -> dict[str, Any]:
+def predictive_table(draws: Draws, x: float) -> dict[str, list[float]]:
     """The next y at `x` at each of `NORMALS`; and the same if the parameters were known to be their medians.
 
     The draws alone would cut off the tail that a large σ gives, so σ is integrated over its smooth posterior.
     """
-    model, errors, scatter = draws.model, draws.model.errors, np.exp(draws.theta[0])
-    location = model.location(list(draws.theta), x)
+    errors = draws.model.errors
+    scatter = np.exp(draws.theta[0])
+    location = draws.model.location(list(draws.theta), x)
     posterior = posterior_of(draws, location[None])
-    offsets = np.quantile(posterior.normals_of(scatter, location[None]), (np.arange(100) + 0.5) / 100)
-    nodes = np.linspace(-8.5, 8.5, 137)
-    weights = np.exp(-(nodes**2) / 2)
     if len(draws.theta) == 2:
-        offsets = ndtri((np.arange(100) + 0.5) / 100)
+        # The location is the only coefficient, so the posterior makes it exactly normal.
+        offsets = ndtri(_LOCATION_FRACTILES)
         offsets /= offsets.std()
-    (sigma, centres), middle, usual = posterior.at([nodes[:, None], offsets]), np.median(location), np.median(scatter)
-    reach = np.arcsinh(min(8 * sigma.max(), 600) / usual)
-    ys = middle + usual * np.sinh(np.linspace(-reach, reach, 401))
-    below, above = np.empty((2, len(ys)))
-    for i, y in enumerate(ys):
-        logs = errors.log_above((y - centres) / sigma)
-        below[i], above[i] = (np.average(p.mean(axis=1), weights=weights) for p in (-np.expm1(logs), np.exp(logs)))
-    normals = np.clip(normal_of_tails(below, above), -30, 30)
-    known = middle + usual * errors.exceeded_with(log_ndtr(-NORMALS))
-    return {"logs": np.interp(NORMALS, np.maximum.accumulate(normals), ys).tolist(), "logs_if_known": known.tolist()}
+    else:
+        offsets = np.quantile(posterior.normals_of(scatter, location[None]), _LOCATION_FRACTILES)
+    sigmas, centres = posterior.at([_SCATTER_NODES[:, None], offsets])
+    weights = np.exp(-(_SCATTER_NODES**2) / 2)
+
+    median = np.median(location)
+    median_scatter = np.median(scatter)
+    reach = np.arcsinh(min(_REACH_IN_SCATTERS * np.max(sigmas), _LARGEST_REACH) / median_scatter)
+    ys = median + median_scatter * np.sinh(np.linspace(-reach, reach, _VALUES_OF_Y))
+    below = np.empty(len(ys))
+    above = np.empty(len(ys))
+    for position, y in enumerate(ys):
+        logs = errors.log_above((y - centres) / sigmas)
+        below[position] = np.average(-np.expm1(logs).mean(axis=1), weights=weights)
+        above[position] = np.average(np.exp(logs).mean(axis=1), weights=weights)
+    normals = np.clip(normal_of_tails(below, above), -_LARGEST_NORMAL, _LARGEST_NORMAL)
+    if_known = median + median_scatter * errors.exceeded_with(log_ndtr(-NORMALS))
+    return {"logs": np.interp(NORMALS, np.maximum.accumulate(normals), ys).tolist(), "logs_if_known": if_known.tolist()}
 
 
-def thinned(draws: Draws) -> list[Array]:
+def _thinned(draws: Draws) -> list[Array]:
     return [column[:: max(len(column) // _REPLICATES, 1)] for column in draws.columns]
 
 
 def residuals(draws: Draws, rng: np.random.Generator) -> Array:
     """For each of some draws, every observation as a standard normal. A bound gets a value beyond it."""
     model = draws.model
-    logs = model.errors.log_above(model.standardised(thinned(draws), model.y, model.x))
-    return -ndtri_exp(np.minimum(logs - rng.exponential(size=logs.shape) * np.isinf(model.upper), -1e-300))  # type: ignore[no-any-return]
+    logs = model.errors.log_above(model.standardised(_thinned(draws), model.y, model.x))
+    beyond = rng.exponential(size=logs.shape) * np.isinf(model.upper)
+    return np.asarray(-ndtri_exp(np.minimum(logs - beyond, -_TINY)))
 
 
-def _row(name: str, observed: Array, replicated: Array) -> dict[str, Any]:
-    p = float(np.mean(replicated >= observed))
-    return {"statistic": name, "p_value": p, "passes": p > 0.005}
+def _row(name: str, observed: Array, replicated: Array) -> PredictiveCheckRow:
+    p_value = float(np.mean(replicated >= observed))
+    return PredictiveCheckRow(statistic=name, p_value=p_value, passes=p_value > _LEAST_P_VALUE)
 
 
-def _count_check(draws: Draws, rng: np.random.Generator) -> list[dict[str, Any]]:
-    model, theta = draws.model, thinned(draws)
-    assert model.counts is not None
-    recorded, total = model.log_recorded(theta), max(round(model.counts.sum()), 1)
-    above = np.exp(model.errors.log_above(model.standardised(theta, model.upper, 0.0)) - recorded)
+def _count_check(draws: Draws, counts: Array, rng: np.random.Generator) -> list[PredictiveCheckRow]:
+    model = draws.model
+    theta = _thinned(draws)
+    total = max(round(counts.sum()), 1)
+
+    def share_above(y: Array) -> Array:
+        return np.exp(model.errors.log_above(model.standardised(theta, y, 0.0)) - model.log_recorded(theta))
+
+    above = share_above(model.upper)
     shares = np.maximum(-np.diff(above, prepend=1.0, append=0.0), 0.0)
-    replicated = rng.multinomial(total, shares / shares.sum(axis=1, keepdims=True))[:, :-1]
+    replicated = rng.multinomial(total, shares / shares.sum(axis=1, keepdims=True))[:, :-1].astype(float)
 
-    def distance(counts: Any) -> Array:
-        return np.abs(1 - np.cumsum(counts, axis=-1) / total - above).max(axis=1)  # type: ignore[no-any-return]
+    def largest_gap(counted: Array) -> Array:
+        return np.asarray(np.abs(1 - np.cumsum(counted, axis=-1) / total - above).max(axis=1))
 
-    top = np.exp(model.errors.log_above(model.standardised(theta, model.y[-1], 0.0)) - recorded)[:, 0]
+    in_top_class = rng.binomial(total, share_above(model.y[-1])[:, 0].clip(0, 1)).astype(float)
     return [
-        _row("largest gap in the distribution", distance(model.counts), distance(replicated)),
-        _row("cycles in the top class", np.ceil(model.counts[-1]), rng.binomial(total, top.clip(0, 1))),
+        _row("largest gap in the distribution", largest_gap(counts), largest_gap(replicated)),
+        _row("cycles in the top class", np.ceil(counts[-1]), in_top_class),
     ]
 
 
-def predictive_check(draws: Draws, rng: np.random.Generator) -> list[dict[str, Any]]:
+def _size_along(shape: Array, z: Array) -> Array:
+    return np.abs(z @ shape)
+
+
+def predictive_check(draws: Draws, rng: np.random.Generator) -> list[PredictiveCheckRow]:
     """For each statistic, how often data replicated from the fit are at least as extreme as the real ones."""
     if draws.model.counts is not None:
-        return _count_check(draws, rng)
-    real, x = residuals(draws, rng), draws.model.x
+        return _count_check(draws, draws.model.counts, rng)
+    real = residuals(draws, rng)
+    x = draws.model.x - draws.model.x.mean()
+    levels = len(set(draws.model.x))
     statistics: dict[str, Callable[[Array], Array]] = {
         "lowest result": lambda z: -z.min(axis=1),
         "highest result": lambda z: z.max(axis=1),
         "skewness": lambda z: np.abs(((z - z.mean(axis=1, keepdims=True)) ** 3).mean(axis=1)),
     }
-    for degree, name in ((1, "trend"), (2, "curvature")):
-        if len(set(x)) > degree:
-            shape = np.linalg.qr(np.vander((x - x.mean()) / x.std(), degree + 1, increasing=True))[0][:, -1]
-            statistics[name] = lambda z, shape=shape: np.abs(z @ shape)  # type: ignore[misc]
-    if len(set(x)) > 1:
-        statistics["change of scatter"] = lambda z: np.abs((z**2 - 1) @ (x - x.mean()))
+    for degree, name in enumerate(("trend", "curvature"), 1):
+        if levels > degree:
+            polynomials, _ = np.linalg.qr(np.vander(x / x.std(), degree + 1, increasing=True))
+            statistics[name] = functools.partial(_size_along, np.asarray(polynomials[:, -1], float))
+    if levels > 1:
+        statistics["change of scatter"] = lambda z: _size_along(x, z**2 - 1)
     replicated = rng.standard_normal(real.shape)
     return [_row(name, statistic(real), statistic(replicated)) for name, statistic in statistics.items()]
 
 
 def band(draws: Draws, xs: Array, rng: np.random.Generator) -> Array:
-    """The 2.5 %, 50 % and 97.5 % points of a new y at each x."""
-    model, columns = draws.model, draws.columns
-    errors = model.errors.exceeded_with(
-        np.log(rng.permutation(len(columns[0]))[:, None] + 0.5) - np.log(len(columns[0]))
-    )
-    return np.quantile(model.location(columns, xs) + np.exp(columns[0]) * errors, [0.025, 0.5, 0.975], axis=0)
+    """The `BAND_FRACTILES` of a new y at each x."""
+    theta = draws.columns
+    count = len(theta[0])
+    errors = draws.model.errors.exceeded_with(np.log((rng.permutation(count)[:, None] + 0.5) / count))
+    return np.quantile(draws.model.location(theta, xs) + np.exp(theta[0]) * errors, BAND_FRACTILES, axis=0)
 
 
 def fractile_band(draws: Draws, log_exceedances: Array) -> Array:
     """The same points of the posterior of each fractile of y."""
-    model, columns = draws.model, draws.columns
-    values = model.location(columns, 0.0) + np.exp(columns[0]) * model.errors.exceeded_with(log_exceedances)
-    return np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+    theta = draws.columns
+    errors = draws.model.errors.exceeded_with(log_exceedances)
+    return np.quantile(draws.model.location(theta, 0.0) + np.exp(theta[0]) * errors, BAND_FRACTILES, axis=0)

@@ -1,28 +1,89 @@
 """A Weibull distribution of stress ranges, from counted cycles or a histogram."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from distributions.arrays import Array
-from reliability.inference import predictive
-from reliability.inference.kind import (
-    Kind,
-    Outcome,
-    Sampler,
-    amplitude_warnings,
-    one_level,
-    plot,
-    positives,
-    unit_factor,
-)
-from reliability.inference.likelihood import WEIBULL_SPREAD, Errors, Parameter
-from reliability.inputs.quantity import Number, number
-from reliability.inputs.table import Problem, Table
+from distributions.arrays import Array, Indices, Mask
+from reliability.inference import columns, predictive
+from reliability.inference.kind import Kind, Outcome, Sampler, one_level
+from reliability.inference.likelihood import WEIBULL_SPREAD, Errors, Parameter, Regression
+from reliability.inference.plots import POINTS_IN_A_BAND, Points, plot
+from reliability.inference.sampling import Draws
+from reliability.io.table import Problem, Table, problems_where
+from reliability.results.fit import FitPlot
+from reliability.schema.quantity import number
 
+# Single ranges are counted in so many classes, which are too narrow to lose anything.
 _CLASSES = 300
+_FEWEST_CYCLES, _FEWEST_LEVELS = 5, 3
+# A share by which an edge is moved, so that rounding cannot put a range on its wrong side.
+_ROUNDING = 1e-9
+# Two classes overlap if one starts below this share of the other's end. Printed edges are rounded.
+_OVERLAP = 0.999
+# Stresses are the centres of classes if their steps are multiples of the least within this, and mostly equal to it.
+_OFF_THE_GRID, _USUAL_STEP = 0.02, 1.5
+# Ranges start abruptly if so many of them, and such a share, lie within this factor of the least.
+_ABRUPT_COUNT, _ABRUPT_SHARE, _NEAR_THE_LEAST = 10, 0.03, 1.3
+# The deviations of the default priors on ln σ and on ln(median range).
+_WIDTHS = (1.0, 3.0)
+# With more cycles than this, the intervals are narrower than the dependence within storms allows.
+_MANY_CYCLES = 1000
+# A parameter that scatters less than this is fixed. Correlations are shrunk by this, to stay positive definite.
+_NO_SCATTER, _SHRINKAGE = 1e-12, 1 - 1e-6
+# The band runs from this share of one cycle to this share of all that were recorded.
+_RAREST_SHOWN, _COMMONEST_SHOWN = 0.1, 0.999
+
+
+class _Classes(NamedTuple):
+    """The edges and the count of each class. A single range has the same two edges."""
+
+    lower: Array
+    upper: Array
+    counts: Array
+
+    def take(self, chosen: Mask | Indices) -> "_Classes":
+        return _Classes(self.lower[chosen], self.upper[chosen], self.counts[chosen])
+
+    def merged(self) -> "_Classes":
+        """In rising order, with like classes as one, and without those that are empty."""
+        _, firsts, same = np.unique(self.lower, return_index=True, return_inverse=True)
+        whole = self.take(firsts)._replace(counts=np.bincount(same, self.counts).astype(float))
+        return whole.take(whole.counts != 0)
+
+
+def _edge_problems(lower: Array, upper: Array, column: int) -> list[Problem]:
+    is_wrong = (lower < 0) | (upper <= lower)
+    order = np.argsort(lower)
+    is_wrong[order[1:]] |= lower[order[1:]] < _OVERLAP * upper[order[:-1]]
+    return problems_where(is_wrong, "needs edges of zero or more that rise, and overlap no other class", column)
+
+
+def _width_of_classes(stresses: Array, counts: Array) -> float:
+    """If the stresses are the centres of even classes, their width; and else 0."""
+    steps = np.diff(np.unique(stresses))
+    if len(steps) <= 1 or counts.sum() <= 2 * len(steps):
+        return 0.0
+    multiples = steps / steps.min()
+    if np.allclose(multiples, np.round(multiples), atol=_OFF_THE_GRID) and np.median(multiples) < _USUAL_STEP:
+        return float(steps.min())
+    return 0.0
+
+
+def _starts_abruptly(ranges: Array) -> bool:
+    near_the_least = np.sum(ranges < _NEAR_THE_LEAST * ranges.min())
+    return bool(near_the_least > max(_ABRUPT_COUNT, _ABRUPT_SHARE * len(ranges)))
+
+
+def _counted(single: _Classes, threshold: float) -> _Classes:
+    """Single ranges, counted in narrow classes."""
+    ranges = single.lower
+    edges = np.geomspace(max(ranges.min() * (1 - _ROUNDING), threshold), ranges.max() * (1 + _ROUNDING), _CLASSES + 1)
+    counts, _ = np.histogram(ranges.clip(edges[0]), edges, weights=single.counts)
+    return _Classes(edges[:-1], edges[1:], counts)
 
 
 class Ranges(Kind):
@@ -42,137 +103,148 @@ class Ranges(Kind):
     upper: str | None = Field(default=None, description="and of its upper edge, which is empty for an open class")
     unit: str | None = Field(default=None, description="of the stress, if the header does not say; MPa if absent")
     amplitudes: bool = Field(default=False, description="the stresses are amplitudes, half the range")
-    threshold: Number = number(
+    threshold: float | None = number(
         "below which nothing was recorded, in the column's terms; the first edge if absent",
         None,
         None,
         least=0,
         fixed=True,
     )
-    exceedance: Number = number("of the reference range", "", 1e-4, above=0, below=1, fixed=True)
-    duration: Number = number("of the measurements, to give cycles_per_year", "year", None, above=0, fixed=True)
+    exceedance: float = number("of the reference range", "", 1e-4, above=0, below=1, fixed=True)
+    duration: float | None = number("of the measurements, to give cycles_per_year", "year", None, above=0, fixed=True)
 
-    def _classes(self, table: Table, warnings: list[str]) -> tuple[Array, Array, Array, int]:
-        """Each class's edges and count in the file's unit, and the column that has that unit."""
-        problems: list[Problem] = []
-        counted, first = self.find(table, "count"), None
+    def _as_written(self, table: Table, warnings: list[str]) -> tuple[_Classes, int]:
+        """The classes in the file's unit, and the column that has that unit."""
+        counts = np.ones(len(table))
+        count_column = self.find(table, "count")
+        if count_column is not None:
+            counts = table.numbers(count_column)
+        problems = problems_where(counts < 0, "cannot be negative", count_column)
+        edge_column = None
         if self.lower or self.find(table, "stress") is None:
-            first = self.find(table, "lower")
-        counts = np.ones(len(table)) if counted is None else table.numbers(counted)
-        problems += [(int(row), counted, "cannot be negative") for row in np.flatnonzero(counts < 0)]
-        if first is not None:
-            lower, upper = table.numbers(first), table.numbers(self.column(table, "upper"), blank=np.inf)
-            order = np.argsort(lower)
-            wrong = [
-                *np.flatnonzero((lower < 0) | (upper <= lower)),
-                *order[1:][lower[order[1:]] < upper[order[:-1]] * 0.999],
-            ]
-            problems += [
-                (int(row), first, "needs edges of zero or more that rise, and overlap no other class") for row in wrong
-            ]
+            edge_column = self.find(table, "lower")
+        if edge_column is not None:
+            lower = table.numbers(edge_column)
+            upper = table.numbers(self.column(table, "upper"), blank=np.inf)
+            table.refuse([*problems, *_edge_problems(lower, upper, edge_column)])
+            return _Classes(lower, upper, counts), edge_column
+
+        column = 0
+        if len(table.header) > 1:
+            column = self.column(table, "stress")
+        stresses, _ = columns.positives(table, column, problems)
+        table.refuse(problems)
+        width = _width_of_classes(stresses, counts)
+        if width:
+            warnings.append(f"The stresses are read as the centres of classes {width:g} wide.")
+        return _Classes(np.maximum(stresses - width / 2, 0), stresses + width / 2, counts), column
+
+    def _read(self, table: Table, warnings: list[str]) -> tuple[_Classes, float]:
+        """The classes of ranges, and the threshold above which all were recorded. Both are in MPa."""
+        written, column = self._as_written(table, warnings)
+        warnings += columns.amplitude_warnings(table.header[column], amplitudes=self.amplitudes)
+        threshold = self.threshold or 0.0
+        is_above = written.lower >= threshold * (1 - _ROUNDING)
+        classes = written.take(is_above)
+        if classes.counts.sum() < _FEWEST_CYCLES or len(classes.merged().counts) < _FEWEST_LEVELS:
+            raise table.refusal("needs five or more cycles above the threshold, at three or more levels")
+        left_out = written.counts[~is_above].sum()
+        if left_out:
+            warnings.append(f"{left_out:,.0f} cycles lie below the threshold or across it, and are left out.")
+        if (written.upper > written.lower).any():
+            threshold = float(classes.lower.min())
         else:
-            first = 0 if len(table.header) == 1 else self.column(table, "stress")
-            lower = upper = positives(table, first, problems)[0]
-            steps = np.diff(np.unique(lower))
-            if (
-                len(steps) > 1
-                and counts.sum() > 2 * len(steps)
-                and np.allclose(steps / steps.min(), np.round(steps / steps.min()), atol=0.02)
-                and np.median(steps) < 1.5 * steps.min()
-            ):
-                lower, upper = np.maximum(lower - steps.min() / 2, 0), upper + steps.min() / 2
-                warnings.append(f"The stresses are read as the centres of classes {steps.min():g} wide.")
-        if problems:
-            raise table.error(problems)
-        return lower, upper, counts, first
+            if self.threshold is None and _starts_abruptly(classes.lower):
+                least = classes.lower.min()
+                warnings.append(f"The ranges start abruptly at {least:g}. If less was not recorded, give --threshold.")
+            classes = _counted(classes, threshold)
+        lower, upper, counts = classes.merged()
+        factor = columns.range_factor(table, column, self.unit, amplitudes=self.amplitudes)
+        return _Classes(factor * lower, factor * upper, counts), factor * threshold
 
-    def _read(self, table: Table, warnings: list[str]) -> tuple[Array, Array, Array, float]:
-        lower, upper, counts, column = self._classes(table, warnings)
-        warnings += amplitude_warnings(table.header[column], self.amplitudes)
-        is_binned = bool((upper > lower).any())
-        kept = lower >= (self.threshold or 0.0) * (1 - 1e-9)
-        if counts[kept].sum() < 5 or len(set(lower[kept & (counts > 0)])) < 3:
-            raise table.error([(None, None, "needs five or more cycles above the threshold, at three or more levels")])
-        if counts[~kept].any():
-            warnings.append(
-                f"{counts[~kept].sum():,.0f} cycles lie below the threshold or across it, and are left out."
-            )
-        threshold = float(lower[kept].min() if is_binned else self.threshold or 0.0)
-        lower, upper, counts = lower[kept], upper[kept], counts[kept]
-        if not is_binned:
-            if self.threshold is None and np.mean(lower < 1.3 * lower.min()) * len(lower) > max(10, 0.03 * len(lower)):
-                warnings.append(
-                    f"The ranges start abruptly at {lower.min():g}. If less was not recorded, give --threshold."
-                )
-            edges = np.geomspace(max(lower.min() * (1 - 1e-9), threshold), lower.max() * (1 + 1e-9), _CLASSES + 1)
-            lower, upper, counts = edges[:-1], edges[1:], np.histogram(lower.clip(edges[0]), edges, weights=counts)[0]
-        _, firsts, same = np.unique(lower, return_index=True, return_inverse=True)
-        lower, upper, counts = lower[firsts], upper[firsts], np.bincount(same, counts).astype(float)
-        order = np.flatnonzero(counts)
-        factor = unit_factor(table, column, self.unit, "MPa") * (2 if self.amplitudes else 1)
-        return factor * lower[order], factor * upper[order], counts[order].astype(float), factor * threshold
-
-    def fit(self, table: Table, sample: Sampler, rng: np.random.Generator) -> Outcome:
-        warnings: list[str] = []
-        lower, upper, counts, threshold = self._read(table, warnings)
-        total, errors = float(counts.sum()), Errors("weibull")
-        reference, middles = (
-            float(errors.exceeded_with(np.log(self.exceedance))),
-            np.log((lower + np.minimum(upper, 2 * lower + upper[0])) / 2),
-        )
+    def _model(self, classes: _Classes, threshold: float) -> Regression:
+        lower, upper, counts = classes
+        # An open class is given a middle too, for the start of the search.
+        middles = np.log((lower + np.minimum(upper, 2 * lower + upper[0])) / 2)
+        reference = float(Errors("weibull").exceeded_with(np.log(self.exceedance)))
         parameters = {
-            "weibull_shape": Parameter(lambda t: np.log(WEIBULL_SPREAD) - t[0], True, 0),
-            "stress_range": Parameter(lambda t: t[1] + reference * np.exp(t[0]), True, 1, "MPa"),
+            "weibull_shape": Parameter(lambda theta: np.log(WEIBULL_SPREAD) - theta[0], is_log=True, replaces=0),
+            "stress_range": Parameter(
+                lambda theta: theta[1] + reference * np.exp(theta[0]), is_log=True, replaces=1, unit="MPa"
+            ),
         }
-        if self.duration is not None:
-            yearly = np.log(total / self.duration)
-            parameters["cycles_per_year"] = Parameter(lambda t: yearly - model.log_recorded(t), True)
         with np.errstate(divide="ignore"):
-            edges, cut = (np.log(lower), np.log(upper)), float(np.log(threshold))
-        flat = one_level(
-            middles, middles != middles, "weibull", WEIBULL_SPREAD, parameters, self.checked_priors(parameters)
-        )
-        start = (flat.start[0], float(np.average(middles, weights=counts)))
-        model = replace(flat, y=edges[0], upper=edges[1], counts=counts, threshold=cut, start=start, widths=(1.0, 3.0))
-        draws = sample(model)
-        logs = np.log([draws.value(name) for name in parameters])
-        recorded = float(np.exp(np.median(model.log_recorded(list(draws.theta)))))
-        correlations = np.corrcoef(logs) * (1 - 1e-6) if logs.std(axis=1).min() > 1e-12 else np.corrcoef(logs[:2])
-        found = {
+            model = replace(
+                one_level(middles, "weibull", WEIBULL_SPREAD, parameters),
+                y=np.log(lower),
+                upper=np.log(upper),
+                counts=counts,
+                threshold=float(np.log(threshold)),
+                start=(np.log(WEIBULL_SPREAD), float(np.average(middles, weights=counts))),
+                widths=_WIDTHS,
+            )
+        if self.duration is not None:
+            recorded = np.log(counts.sum() / self.duration)
+            parameters["cycles_per_year"] = Parameter(lambda theta: recorded - model.log_recorded(theta), is_log=True)
+        return replace(model, parameters=parameters, priors=self.checked_priors(parameters))
+
+    def _predictive(self, draws: Draws) -> dict[str, object]:
+        """Each parameter that scatters, as a lognormal with its correlations."""
+        logs = {name: np.log(draws.value(name)) for name in draws.model.parameters}
+        logs = {name: row for name, row in logs.items() if row.std() > _NO_SCATTER or name != "cycles_per_year"}
+        correlations = np.corrcoef(list(logs.values())) * _SHRINKAGE
+        return {
             name: {
                 "logs": (row.mean() + row.std() * predictive.NORMALS).tolist(),
                 "logs_if_known": [float(row.mean())] * len(predictive.NORMALS),
-                "unit": parameter.unit,
+                "unit": draws.model.parameters[name].unit,
                 "exceedance": self.exceedance,
-                "correlations": dict(zip(parameters, correlation.tolist(), strict=False)),
+                "correlations": dict(zip(logs, own.tolist(), strict=True)),
             }
-            for (name, parameter), row, correlation in zip(parameters.items(), logs, correlations, strict=False)
+            for (name, row), own in zip(logs.items(), correlations, strict=True)
         }
-        use = [f'{name} = {{ fit = FILE, parameter = "{name}" }}' for name in found] + [
-            f"exceedance = {self.exceedance:g}"
-        ]
-        if self.duration is not None and "cycles_per_year" not in found:
-            use.append(f"cycles_per_year = {total / self.duration:.6g}")
-        elif self.duration is None and threshold:
-            warnings.append(
-                f"The cycles recorded are {100 * recorded:.3g} % of all, and cycles_per_year must count all: "
+
+    def _warnings(self, total: float, threshold: float, recorded_share: float) -> Iterator[str]:
+        if self.duration is None and threshold:
+            yield (
+                f"The cycles recorded are {100 * recorded_share:.3g} % of all, and cycles_per_year must count all: "
                 "give --duration."
             )
-        if total > 1000:
-            warnings.append(
-                "The cycles count as independent. Those of one storm are not, so the intervals are too narrow."
-            )
-        shares = np.geomspace(min(self.exceedance, 0.1 * recorded / total), 0.999 * recorded, 60)
-        seen = (recorded * np.cumsum(counts[::-1])[::-1] / total)[lower > 0], lower[lower > 0]
-        band, (shape, stress, *_) = np.exp(predictive.fractile_band(draws, np.log(shares))), np.exp(logs.mean(axis=1))
+        if total > _MANY_CYCLES:
+            yield "The cycles count as independent. Those of one storm are not, so the intervals are too narrow."
+
+    def _plot(self, draws: Draws, classes: _Classes, recorded_share: float) -> FitPlot:
+        share_of_one = recorded_share / classes.counts.sum()
+        rarest = min(self.exceedance, _RAREST_SHOWN * share_of_one)
+        shares = np.geomspace(rarest, _COMMONEST_SHOWN * recorded_share, POINTS_IN_A_BAND)
+        band = np.exp(predictive.fractile_band(draws, np.log(shares)))
+        exceedances = share_of_one * np.cumsum(classes.counts[::-1])[::-1]
+        shown = classes.lower > 0
+        points = Points(exceedances[shown], classes.lower[shown], np.zeros(shown.sum(), dtype=bool))
         labels = ("exceedance in one cycle (–)", "stress range (MPa)")
+        return plot(labels, points, shares, band, logarithmic="x", band_of="fractile")
+
+    def fit(self, table: Table, sample: Sampler, rng: np.random.Generator) -> Outcome:
+        warnings: list[str] = []
+        classes, threshold = self._read(table, warnings)
+        total = float(classes.counts.sum())
+        draws = sample(self._model(classes, threshold))
+        recorded_share = float(np.exp(np.median(draws.model.log_recorded(list(draws.theta)))))
+        found = self._predictive(draws)
+        use = [f'{name} = {{ fit = FILE, parameter = "{name}" }}' for name in found]
+        use.append(f"exceedance = {self.exceedance:g}")
+        if self.duration is not None and "cycles_per_year" not in found:
+            use.append(f"cycles_per_year = {total / self.duration:.6g}")
+        shape, stress = (np.exp(np.log(draws.value(name)).mean()) for name in ("weibull_shape", "stress_range"))
         return Outcome(
-            draws,
-            f"{total:,.0f} cycles: a Weibull shape of {shape:.3g}, and {stress:.4g} MPa exceeded with "
-            f"{self.exceedance:g}.",
-            found,
-            use,
-            plot(labels, (*seen, seen[1] < 0), shares, band, logarithmic="x", band_of="fractile"),
-            [f"The ranges are Weibull and independent, and all above {threshold:.4g} MPa were recorded."],
-            warnings,
+            draws=draws,
+            summary=(
+                f"{total:,.0f} cycles: a Weibull shape of {shape:.3g}, and {stress:.4g} MPa exceeded with "
+                f"{self.exceedance:g}."
+            ),
+            predictive=found,
+            use=use,
+            plot=self._plot(draws, classes, recorded_share),
+            assumptions=[f"The ranges are Weibull and independent, and all above {threshold:.4g} MPa were recorded."],
+            warnings=[*warnings, *self._warnings(total, threshold, recorded_share)],
         )

@@ -6,16 +6,28 @@ import logging
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from distributions.arrays import Array
-from reliability.inference.likelihood import WEIBULL_SPREAD, Regression
+from reliability.inference.likelihood import Regression
+from reliability.inference.whitening import Whitened
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 CHAINS = 4
-_STEP = 1e-4
+# The limits of Vehtari and others (2021) for chains that have converged.
 LARGEST_R_HAT, LEAST_ESS = 1.01, 400
+_TAIL_FRACTILES = (0.05, 0.95)
+# The step of the gradient's differences, in coordinates that are nearly standard normal.
+_STEP = 1e-4
+_MOST_TUNING_DRAWS, _DRAWS_IN_A_REPORT = 300, 100
+# The share of steps that the sampler aims to accept: where the whitening is nearly exact, elsewhere, and after a
+# divergence.
+_ACCEPTANCE_IF_WHITE, _ACCEPTANCE, _CAREFUL_ACCEPTANCE = 0.85, 0.92, 0.995
+_KEPT_STATISTICS = ("diverging", "energy", "lp", "step_size", "tree_depth", "acceptance_rate")
 
 
 @contextlib.contextmanager
@@ -37,7 +49,7 @@ class Draws:
 
     model: Regression
     theta: Array
-    statistics: Any
+    statistics: Mapping[str, Array]
 
     @property
     def columns(self) -> list[Array]:
@@ -46,61 +58,17 @@ class Draws:
 
     def value(self, name: str) -> Array:
         parameter = self.model.parameters[name]
-        value = parameter.value(list(self.theta)) + np.zeros(self.theta.shape[1])
-        return np.exp(value) if parameter.is_log else value  # type: ignore[no-any-return]
+        value: Array = parameter.value(list(self.theta)) + np.zeros(self.theta.shape[1])
+        if parameter.is_log:
+            return np.exp(value)
+        return value
 
     def pointwise(self) -> Array:
+        """The log-likelihood of each observation, with a row for each draw."""
         found = np.empty((self.theta.shape[1], len(self.model.y)))
         for rows, term in self.model.terms(self.columns):
             found[:, rows] = term
         return found
-
-
-def _mode(cost: Callable[[Array], float], start: Array) -> tuple[Array, Array]:
-    """The mode, and a square root of the inverse curvature there."""
-    from scipy.optimize import minimize
-
-    def curvature(steps: Array) -> Array:
-        def mixed(a: Array, b: Array) -> float:
-            return (cost(best + a + b) - cost(best + a - b) - cost(best - a + b) + cost(best - a - b)) / 4
-
-        return np.array([[mixed(a, b) for a in steps.T] for b in steps.T])
-
-    best = minimize(cost, start, method="Nelder-Mead", options={"maxiter": 4000, "xatol": 1e-7, "fatol": 1e-5}).x
-    root = 1e-2 * np.eye(len(start))
-    for _ in range(3):
-        values, vectors = np.linalg.eigh(np.nan_to_num(curvature(0.1 * root)) / 0.01)
-        root = root @ vectors / np.sqrt(np.maximum(np.abs(values), 1e-2))
-    return best, root
-
-
-def _whitened(model: Regression) -> Callable[[Array], tuple[Array, Array]]:
-    """From nearly standard normal points to the model's coordinates, with the logarithm of the Jacobian.
-
-    The coefficients are measured in units of σ, which removes the funnel of a small sample. Where the density falls
-    like that of a gamma variable's logarithm, a softened cube root takes the wall away.
-    """
-    start, scaled = (
-        np.array(model.start)[:, None],
-        np.isin(range(len(model.start)), range(1, 1 + model.linear * model.scales)),
-    )
-
-    walls = [(0, 1.5), (1, 3 / WEIBULL_SPREAD)][: model.scales * (1 + (model.errors.family == "weibull"))]
-
-    def unscaled(v: Array) -> tuple[Array, Array]:
-        v, jacobian = v.copy(), 0.0
-        for row, width in walls:
-            x = 2 - 2 * v[row] / width
-            root = np.logaddexp(0, x)
-            v[row], jacobian = -width * np.log(root / 2), jacobian + x - root - np.log(root)
-        return start + v * np.exp(np.outer(scaled, v[0])), jacobian + scaled.sum() * v[0]
-
-    mode, root = _mode(lambda v: -float(_density(model, *unscaled(v[:, None]))[0]), np.zeros(len(start)))
-    return lambda u: unscaled(mode[:, None] + root @ u)
-
-
-def _density(model: Regression, theta: Array, jacobian: Array) -> Array:
-    return np.fmax(model.log_density(list(theta[:, :, None]))[:, 0] + jacobian, -1e300)  # type: ignore[no-any-return]
 
 
 def _as_operation(density: Callable[[Array], Array], size: int) -> Any:
@@ -118,10 +86,9 @@ def _as_operation(density: Callable[[Array], Array], size: int) -> Any:
 
         def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
             values = density(inputs[0][:, None] + stencil)
-            outputs[0][0], outputs[1][0] = (
-                np.array(values[0]),
-                (values[1 : size + 1] - values[size + 1 :]) / (2 * _STEP),
-            )
+            ahead, behind = np.split(values[1:], 2)
+            outputs[0][0] = np.array(values[0])
+            outputs[1][0] = (ahead - behind) / (2 * _STEP)
 
         def L_op(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
             return [cotangents[0] * outputs[1]]
@@ -137,16 +104,23 @@ def draw(model: Regression, count: int, seed: int, progress: Callable[[str, floa
         import pymc as pm
         import pytensor
 
-        coordinates, size, tune, done = _whitened(model), len(model.start), min(count, 300), itertools.count()
+        whitened = Whitened(model)
+        size = len(model.start)
+        tune = min(count, _MOST_TUNING_DRAWS)
+        drawn = itertools.count()
+        first_acceptance = _ACCEPTANCE
+        if model.scales:
+            first_acceptance = _ACCEPTANCE_IF_WHITE
 
-        def watch(**_: Any) -> None:
-            if progress and (position := next(done)) % 100 == 0:
+        def watch(**_: object) -> None:
+            position = next(drawn)
+            if progress and position % _DRAWS_IN_A_REPORT == 0:
                 progress("sampling", position / (CHAINS * (count + tune)) % 1)
 
         with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""), pm.Model():
-            density = _as_operation(lambda u: _density(model, *coordinates(u)), size)
+            density = _as_operation(whitened.log_density, size)
             pm.Potential("density", density(pm.Flat("u", shape=size))[0])
-            for accept in (0.85 if model.scales else 0.92, 0.995):
+            for accept in (first_acceptance, _CAREFUL_ACCEPTANCE):
                 trace = pm.sample(
                     count,
                     tune=tune,
@@ -160,32 +134,36 @@ def draw(model: Regression, count: int, seed: int, progress: Callable[[str, floa
                     callback=watch,
                 )
                 if trace.posterior["u"].shape[:2] != (CHAINS, count):
+                    # PyMC catches Ctrl-C, and gives the draws so far.
                     raise KeyboardInterrupt
                 if not trace.sample_stats["diverging"].values.any():
                     break
-        found, _ = coordinates(trace.posterior["u"].values.reshape(CHAINS * count, -1).T)
-    kept = ("diverging", "energy", "lp", "step_size", "tree_depth", "acceptance_rate")
-    statistics = {name: trace.sample_stats[name].values for name in kept}
-    return Draws(model, found, statistics)
+        theta = whitened.coordinates(trace.posterior["u"].values.reshape(CHAINS * count, -1).T)
+    return Draws(model, theta, {name: trace.sample_stats[name].values for name in _KEPT_STATISTICS})
 
 
-def dataset(variables: Mapping[str, Array]) -> Any:
+def dataset(variables: Mapping[str, Array]) -> "Dataset":
     """Arrays whose first axis runs over all the draws, as ArviZ holds them."""
     import xarray
 
-    shaped = {name: np.reshape(v, (CHAINS, -1, *np.shape(v)[1:])) for name, v in variables.items()}
-    axes = {"chain": np.arange(CHAINS), "draw": np.arange(next(iter(shaped.values())).shape[1])}
-    return xarray.Dataset({name: (("chain", "draw", "test")[: v.ndim], v) for name, v in shaped.items()}, axes)
+    arrays = {}
+    for name, values in variables.items():
+        by_chain = values.reshape(CHAINS, -1, *values.shape[1:])
+        arrays[name] = (("chain", "draw", "test")[: by_chain.ndim], by_chain)
+    draws = len(next(iter(variables.values()))) // CHAINS
+    return xarray.Dataset(arrays, {"chain": np.arange(CHAINS), "draw": np.arange(draws)})
 
 
-def diagnostics(values: Mapping[str, Array]) -> dict[str, dict[str, float]]:
+def diagnostics(values: Mapping[str, Array]) -> dict[str, tuple[float, float]]:
     """R-hat, and the lesser of the effective sample sizes in the bulk and in the tails."""
     with quietly():
         import arviz as az
 
         data = dataset(values)
-        r_hat, bulk, tail = az.rhat(data), az.ess(data, method="bulk"), az.ess(data, method="tail", prob=(0.05, 0.95))
-    return {name: {"r_hat": float(r_hat[name]), "ess": min(float(bulk[name]), float(tail[name]))} for name in values}
+        r_hat = az.rhat(data)
+        bulk = az.ess(data, method="bulk")
+        tail = az.ess(data, method="tail", prob=_TAIL_FRACTILES)
+    return {name: (float(r_hat[name]), min(float(bulk[name]), float(tail[name]))) for name in values}
 
 
 def leave_one_out(draws: Draws) -> tuple[Array, float]:
@@ -198,6 +176,10 @@ def leave_one_out(draws: Draws) -> tuple[Array, float]:
             "posterior": dataset({"scatter": draws.theta[0]}),
             "log_likelihood": dataset({"y": draws.pointwise()}),
         }
-        is_old = az.__version__.startswith("0.")
-        found = az.loo(az.InferenceData(**groups) if is_old else xarray.DataTree.from_dict(groups), pointwise=True)
-    return np.asarray(found.loo_i if is_old else found.elpd_i), float(np.max(np.asarray(found.pareto_k)))
+        if az.__version__.startswith("0."):
+            found = az.loo(az.InferenceData(**groups), pointwise=True)
+            by_observation = found.loo_i
+        else:
+            found = az.loo(xarray.DataTree.from_dict(groups), pointwise=True)
+            by_observation = found.elpd_i
+    return np.asarray(by_observation), float(np.max(np.asarray(found.pareto_k)))

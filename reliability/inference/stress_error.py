@@ -1,23 +1,34 @@
 """The error of a stress model, from measured and predicted stresses."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from reliability.inference.kind import (
-    Kind,
-    Outcome,
-    Sampler,
-    one_level,
-    positives,
-    probability_plot,
-    require_scatter,
-    unit_factor,
-)
-from reliability.inference.likelihood import Parameter
+from distributions.arrays import Array
+from reliability.inference.columns import positives, unit_factor
+from reliability.inference.kind import Kind, Outcome, Sampler, first_scatter, one_level
+from reliability.inference.likelihood import Coordinates, Parameter
+from reliability.inference.plots import probability_plot
 from reliability.inference.predictive import predictive_table
-from reliability.inputs.table import Problem, Table
+from reliability.io.table import Problem, Table
+
+# No stress model is off by more than this factor, but a unit can be.
+_LARGEST_BIAS = 3.0
+# A larger variance of the logarithm would make the CoV of a few draws overflow.
+_LARGEST_VARIANCE = 20
+
+
+def _cov(theta: Coordinates) -> Array:
+    return np.sqrt(np.expm1(np.minimum(np.exp(2 * theta[0]), _LARGEST_VARIANCE)))
+
+
+_PARAMETERS = {
+    "bias": Parameter.coordinate(1, is_log=True),
+    "log_std": Parameter.coordinate(0, is_log=True),
+    "cov": Parameter(_cov),
+}
 
 
 class StressError(Kind):
@@ -32,27 +43,32 @@ class StressError(Kind):
     measured: str | None = Field(default=None, description="the column of measured stresses")
     predicted: str | None = Field(default=None, description="the column of predicted stresses")
 
+    def _stresses(self, table: Table, key: str, problems: list[Problem]) -> Array:
+        column = self.column(table, key)
+        values, _ = positives(table, column, problems)
+        return values * unit_factor(table, column, None, "MPa")
+
     def fit(self, table: Table, sample: Sampler, rng: np.random.Generator) -> Outcome:
         problems: list[Problem] = []
-        columns = [self.column(table, key) for key in self.names]
-        measured, predicted = (positives(table, i, problems)[0] * unit_factor(table, i, None, "MPa") for i in columns)
-        if problems:
-            raise table.error(problems)
-        y = np.log(measured / predicted)
-        parameters = {
-            "bias": Parameter(lambda t: t[1], True, 1),
-            "log_std": Parameter(lambda t: t[0], True, 0),
-            "cov": Parameter(lambda t: np.sqrt(np.expm1(np.minimum(np.exp(2 * t[0]), 20)))),
-        }
-        spread = require_scatter(table, y - y.mean(), 1, "log_std" in self.priors, "pairs")
-        draws = sample(one_level(y, y != y, "lognormal", spread, parameters, self.checked_priors(parameters)))
-        bias, cov = (float(np.median(draws.value(name))) for name in ("bias", "cov"))
+        y = np.log(self._stresses(table, "measured", problems) / self._stresses(table, "predicted", problems))
+        table.refuse(problems)
+        scatter = first_scatter(table, y - y.mean(), 1, "pairs", has_prior="log_std" in self.priors)
+        model = one_level(y, "lognormal", scatter, _PARAMETERS)
+        draws = sample(replace(model, priors=self.checked_priors(_PARAMETERS)))
+        bias = float(np.median(draws.value("bias")))
+        cov = float(np.median(draws.value("cov")))
+        warnings = []
+        if not 1 / _LARGEST_BIAS < bias < _LARGEST_BIAS:
+            warnings.append(f"The bias is {bias:.3g}: are both columns in the same unit?")
+        summary = f"{len(y)} pairs: measured over predicted stress has a median of {bias:.3g} and a CoV of {cov:.2g}."
         return Outcome(
-            draws,
-            f"{len(y)} pairs: measured over predicted stress has a median of {bias:.3g} and a CoV of {cov:.2g}.",
-            {"stress_error": {**predictive_table(draws, 0.0), "unit": ""}},
-            ["stress_error = { fit = FILE }"],
-            probability_plot(draws, "measured over predicted stress (–)"),
-            ["The ratio is lognormal, and the pairs are independent. The gauges' own error counts as the model's."],
-            [] if 1 / 3 < bias < 3 else [f"The bias is {bias:.3g}: are both columns in the same unit?"],
+            draws=draws,
+            summary=summary,
+            predictive={"stress_error": {**predictive_table(draws, 0.0), "unit": ""}},
+            use=["stress_error = { fit = FILE }"],
+            plot=probability_plot(draws, "measured over predicted stress (–)"),
+            assumptions=[
+                "The ratio is lognormal, and the pairs are independent. The gauges' own error counts as the model's."
+            ],
+            warnings=warnings,
         )

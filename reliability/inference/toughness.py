@@ -1,71 +1,138 @@
 """CTOD from fracture tests, at one temperature or along a transition curve."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
+from scipy.constants import convert_temperature
+from scipy.special import ndtri
 
-from distributions.arrays import Array, Mask
+from distributions.arrays import Array, Real
 from distributions.errors import Fault, InputError
 from distributions.spec import one_of, rule
-from reliability.inference import predictive
-from reliability.inference.kind import (
-    Kind,
-    Outcome,
-    Sampler,
-    flags,
-    one_level,
-    plot,
-    positives,
-    probability_plot,
-    require_scatter,
-    unit_factor,
-)
-from reliability.inference.likelihood import WEIBULL_SPREAD, Parameter, Regression
+from reliability.inference import columns, predictive
+from reliability.inference.kind import Kind, Outcome, Sampler, first_scatter, one_level
+from reliability.inference.likelihood import WEIBULL_SPREAD, Coordinates, Parameter, Regression
+from reliability.inference.plots import POINTS_IN_A_BAND, Points, plot, probability_plot
 from reliability.inference.sampling import Draws, leave_one_out
-from reliability.inputs.cells import truth
-from reliability.inputs.quantity import Number, number
-from reliability.inputs.table import Problem, Table, folded
+from reliability.io.cells import truth
+from reliability.io.table import Problem, Table, folded
+from reliability.results.fit import FitPlot
+from reliability.results.rows import ComparisonRow
+from reliability.schema.quantity import number
 
 FAMILIES = ("lognormal", "weibull")
+# In °C. Tests that lie within this of each other count as at the warmest, and the figure reaches this far beyond all.
+_SAME_TEMPERATURE = 5.0
+
+# The coordinates of a transition curve, after ln σ.
+_COLDEST, _WARMEST, _CENTRE, _LOG_HALF_WIDTH = 1, 2, 3, 4
+# Its default priors: the deviations of ln σ and of ln(half width), and the least scatter that the ends' are based on.
+_WIDTH_OF_LOG_SCATTER, _WIDTH_OF_LOG_HALF_WIDTH, _LEAST_SCATTER = 1.5, 0.5, 0.5
+# Its half width, and the deviation of its centre, as a share of the range of the tests' temperatures.
+_SHARE_OF_THE_RANGE = 0.25
+# A transition curve takes about so many coefficients to show a scatter.
+_COEFFICIENTS_OF_A_CURVE = 3
+# Keeps a curve that is flat over all the tests from dividing by zero.
+_LEAST_RISE = 1e-9
+
+# LOO tells two families apart if one is behind by this many standard errors, and by this much.
+_CLEAR_ERRORS, _CLEAR_GAP = 2.0, 2.0
+# If it cannot, the family is taken whose CTOD is lower at this standard normal.
+_LOWER_TAIL = -3.0
+_CHARACTERISTIC_FRACTILE = 0.05
 
 
 def _at_maximum_load(cell: str) -> bool:
     """Yes or no, or the type of result: δm is a maximum load, and δc and δu are fractures."""
     word = re.sub(r"^(δ|delta|d)_?(?=[cum]$)", "", folded(cell))
-    return word.startswith("m") if word in ("c", "u", "m", "max", "max_load", "maximum_load") else truth(cell)
+    if word in ("m", "max", "max_load", "maximum_load"):
+        return True
+    if word in ("c", "u"):
+        return False
+    return truth(cell)
 
 
 def _celsius(table: Table, column: int) -> Array:
-    unit = re.sub(r"°|deg|\W", "", (table.units[column] or folded(table.header[column]).rpartition("_")[2]).lower())
+    stated = table.units[column] or folded(table.header[column]).rpartition("_")[2]
+    unit = re.sub(r"°|deg|\W", "", stated.lower())
     values = table.numbers(column)
-    if table.units[column] and unit not in ("", "c", "f", "k"):
-        raise table.error([(None, column, "needs °C, °F or K")])
-    return (values - 32) / 1.8 if unit == "f" else values - 273.15 if unit == "k" else values
+    if unit in ("f", "k"):
+        return np.asarray(convert_temperature(values, unit, "c"))
+    if table.units[column] and unit not in ("", "c"):
+        raise table.error([Problem(None, column, "needs °C, °F or K")])
+    return values
 
 
 def _transition(flat: Regression, temperature: Array) -> Regression:
     """ln CTOD follows a tanh of the temperature. The coefficients are its values at the coldest and warmest tests."""
-    cold, warm, y = float(temperature.min()), float(temperature.max()), flat.y
+    cold = float(temperature.min())
+    warm = float(temperature.max())
 
-    def location(t: Sequence[Any], x: Any) -> Any:
-        low, here, high = (np.tanh((at - t[3]) * np.exp(-t[4])) for at in (cold, x, warm))
-        return t[1] + (t[2] - t[1]) * (here - low) / (high - low + 1e-9)
+    def location(theta: Coordinates, x: Real) -> Array:
+        def step(at: Real) -> Array:
+            return np.tanh((at - theta[_CENTRE]) * np.exp(-theta[_LOG_HALF_WIDTH]))
+
+        share = (step(x) - step(cold)) / (step(warm) - step(cold) + _LEAST_RISE)
+        return theta[_COLDEST] + (theta[_WARMEST] - theta[_COLDEST]) * share
 
     parameters = {
-        "coldest_median": Parameter(lambda t: t[1], True, 1, "mm"),
-        "warmest_median": Parameter(lambda t: t[2], True, 2, "mm"),
-        "transition_temperature": Parameter(lambda t: t[3], False, 3, "°C"),
-        "transition_half_width": Parameter(lambda t: t[4], True, 4, "°C"),
-        **{name: flat.parameters[name] for name in ("log_std", "shape") if name in flat.parameters},
+        "coldest_median": Parameter.coordinate(_COLDEST, "mm", is_log=True),
+        "warmest_median": Parameter.coordinate(_WARMEST, "mm", is_log=True),
+        "transition_temperature": Parameter.coordinate(_CENTRE, "°C", is_log=False),
+        "transition_half_width": Parameter.coordinate(_LOG_HALF_WIDTH, "°C", is_log=True),
+        **{name: parameter for name, parameter in flat.parameters.items() if name != "median"},
     }
-    ends = (float(y[temperature == end].mean()) for end in (cold, warm))
-    start = (flat.start[0], *ends, (cold + warm) / 2, np.log((warm - cold) / 4))
-    widths = (1.5, *[2 * max(float(y.std()), 0.5)] * 2, (warm - cold) / 4, 0.5)
-    return replace(flat, x=temperature, location=location, start=start, widths=widths, linear=2, parameters=parameters)
+    ends = [float(flat.y[temperature == end].mean()) for end in (cold, warm)]
+    half_width = _SHARE_OF_THE_RANGE * (warm - cold)
+    width_of_an_end = 2 * max(float(flat.y.std()), _LEAST_SCATTER)
+    return replace(
+        flat,
+        x=temperature,
+        location=location,
+        start=(flat.start[0], *ends, (cold + warm) / 2, np.log(half_width)),
+        widths=(_WIDTH_OF_LOG_SCATTER, width_of_an_end, width_of_an_end, half_width, _WIDTH_OF_LOG_HALF_WIDTH),
+        linear=len(ends),
+        parameters=parameters,
+    )
+
+
+def _comparison(fits: dict[str, Draws]) -> list[ComparisonRow]:
+    """Of the families, by leave-one-out prediction."""
+    judged = {family: leave_one_out(draws) for family, draws in fits.items()}
+    best = max((by_test for by_test, _ in judged.values()), key=np.sum)
+    rows = []
+    for family, (by_test, pareto_k) in judged.items():
+        gaps = best - by_test
+        error = float(gaps.std(ddof=1) * np.sqrt(len(gaps)))
+        rows.append(
+            ComparisonRow(
+                family=family, elpd=float(by_test.sum()), behind=float(gaps.sum()), error=error, pareto_k=pareto_k
+            )
+        )
+    return rows
+
+
+def _ctod_at(logs: list[float], normal: float) -> float:
+    """From the logarithms in a predictive table."""
+    return float(np.exp(np.interp(normal, predictive.NORMALS, logs)))
+
+
+def _transition_plot(draws: Draws, tests: Points, read_at: float | None, rng: np.random.Generator) -> FitPlot:
+    coldest = float(tests.x.min())
+    if read_at is not None:
+        coldest = min(coldest, read_at)
+    xs = np.linspace(coldest - _SAME_TEMPERATURE, tests.x.max() + _SAME_TEMPERATURE, POINTS_IN_A_BAND)
+    band = np.exp(predictive.band(draws, xs, rng))
+    points = tests._replace(y=np.exp(tests.y))
+    return plot(("temperature (°C)", "CTOD (mm)"), points, xs, band, logarithmic="y", band_of="test")
+
+
+def _shows_a_curve(tests: Points) -> bool:
+    return bool(np.ptp(tests.x) > 0)
 
 
 class Toughness(Kind):
@@ -87,8 +154,8 @@ class Toughness(Kind):
     family: Annotated[str | None, one_of(FAMILIES, "family")] = Field(
         default=None, description="lognormal or weibull; chosen by LOO if absent"
     )
-    design_temperature: Number = number("in service, in °C", None, None, least=-273, most=500, fixed=True)
-    shift: Number = number(
+    design_temperature: float | None = number("in service, in °C", None, None, least=-273, most=500, fixed=True)
+    shift: float | None = number(
         "°C by which the rate of loading moves the curve to the warm side", None, None, least=0, most=200, fixed=True
     )
 
@@ -97,126 +164,136 @@ class Toughness(Kind):
         if self.shift is not None and self.design_temperature is None:
             yield Fault("shift", "has no effect without design_temperature")
 
-    def _read(self, table: Table, warnings: list[str]) -> tuple[Array, Mask, Array | None]:
-        column, warmth = self.column(table, "ctod"), self.find(table, "temperature")
+    def _read(self, table: Table, warnings: list[str]) -> Points:
+        """The tests, as temperature and ln CTOD. The temperature is NaN if the table has none."""
+        used = {key: self.find(table, key) for key in self.names}
+        ctod_column = self.column(table, "ctod")
         problems: list[Problem] = []
-        ctod, bound = positives(table, column, problems, bounds=True)
-        bound |= flags(table, self.find(table, "maximum_load"), _at_maximum_load, problems)
-        if problems or bound.all():
-            raise table.error(
-                problems or [(None, None, "has only lower bounds; take the least of them as a fixed ctod")]
-            )
-        y = np.log(ctod * unit_factor(table, column, self.unit, "mm"))
-        tested = None if warmth is None else _celsius(table, warmth)
-        used = (column, warmth, self.find(table, "maximum_load"))
-        if others := [name for i, name in enumerate(table.header) if i not in used and not table.is_remark(i)]:
-            mend = "If one holds temperatures or marks maximum loads, name it"
-            warnings += [f"Not used: {', '.join(others)}. {mend}."] * (None in used)
-        # Tests within a few degrees of each other count as at the warmest.
-        return y, bound, tested if tested is None or np.ptp(tested) > 5 else np.full(len(y), tested.max())
+        ctod, is_bound = columns.positives(table, ctod_column, problems, bounds=True)
+        is_bound |= columns.flags(table, used["maximum_load"], _at_maximum_load, problems)
+        table.refuse(problems)
+        if is_bound.all():
+            raise table.refusal("has only lower bounds; take the least of them as a fixed ctod")
+        ctod *= columns.unit_factor(table, ctod_column, self.unit, "mm")
+        temperatures = np.full(len(ctod), np.nan)
+        if used["temperature"] is not None:
+            temperatures = _celsius(table, used["temperature"])
+        if np.ptp(temperatures) <= _SAME_TEMPERATURE:
+            temperatures = np.full(len(ctod), temperatures.max())
 
-    def _temperature(self, tested: Array | None, bound: Mask, warnings: list[str]) -> float | None:
-        """Where the curve is read; None if there is a curve and no design temperature."""
-        if self.design_temperature is None:
-            if tested is not None and np.ptp(tested):
-                warnings.append("A study needs the CTOD at one temperature: fit again with --design-temperature.")
-                return None
-            return 0.0
-        wanted = self.design_temperature - (self.shift or 0.0)
-        if tested is None or (not np.ptp(tested) and wanted < tested[0]):
-            raise InputError(
-                [Fault("design_temperature", f"needs tests at several temperatures, or at {wanted:g} °C or colder")]
+        unused = [name for at, name in enumerate(table.header) if at not in used.values() and not table.is_remark(at)]
+        if unused and None in used.values():
+            warnings.append(
+                f"Not used: {', '.join(unused)}. If one holds temperatures or marks maximum loads, name it."
             )
+        return Points(temperatures, np.log(ctod), is_bound)
+
+    def _temperature_to_read(self, tests: Points, warnings: list[str]) -> float | None:
+        """Where the curve is read. None if there is a curve but no design temperature."""
+        if self.design_temperature is None:
+            if not _shows_a_curve(tests):
+                return 0.0
+            warnings.append("A study needs the CTOD at one temperature: fit again with --design-temperature.")
+            return None
+        wanted = self.design_temperature - (self.shift or 0.0)
+        if not (_shows_a_curve(tests) or wanted >= tests.x[0]):
+            message = f"needs tests at several temperatures, or at {wanted:g} °C or colder"
+            raise InputError([Fault("design_temperature", message)])
         if self.shift is None:
             warnings.append(
                 "shift is absent, so the CTOD is that at the tests' rate. Wave impacts lower it (SSC-430, 3.1.2)."
             )
-        if wanted < tested.min():
+        warmest = float(tests.x[~tests.is_bound].max())
+        if wanted < tests.x.min():
             warnings.append(
                 f"The curve is read at {wanted:g} °C, below the coldest test. There it rests on its assumed shape."
             )
-        elif wanted > (warmest := tested[~bound].max()):
+        elif wanted > warmest:
             warnings.append(
                 f"No test fractured above {warmest:g} °C, so the curve is read there and not at {wanted:g} °C."
             )
-        return float(min(wanted, tested[~bound].max()))
+        return min(wanted, warmest)
 
-    def _model(self, table: Table, family: str, y: Array, bound: Mask, tested: Array | None) -> Regression:
+    def _first_scatter(self, table: Table, tests: Points) -> float:
+        temperatures = tests.x[~tests.is_bound]
+        exact = tests.y[~tests.is_bound]
+        residuals = exact - exact.mean()
+        if np.ptp(temperatures) > 0:
+            residuals = exact - np.polyval(np.polyfit(temperatures, exact, 1), temperatures)
+        has_prior = "log_std" in self.priors
+        if _shows_a_curve(tests):
+            what = "fractures along a transition curve"
+            return first_scatter(table, residuals, _COEFFICIENTS_OF_A_CURVE, what, has_prior=has_prior)
+        return first_scatter(table, residuals, 1, "fractures", has_prior=has_prior)
+
+    def _model(self, table: Table, family: str, tests: Points) -> Regression:
         parameters = {
-            "median": Parameter(lambda t: t[1], True, 1, "mm"),
-            "log_std": Parameter(lambda t: t[0], True, 0),
+            "median": Parameter.coordinate(1, "mm", is_log=True),
+            "log_std": Parameter.coordinate(0, is_log=True),
         }
         if family == "weibull":
-            parameters["shape"] = Parameter(lambda t: np.log(WEIBULL_SPREAD) - t[0], True)
-        exact, curved = y[~bound], tested is not None and bool(np.ptp(tested))
-        rest = exact - exact.mean()
-        if tested is not None and np.ptp(tested[~bound]):
-            rest = exact - np.polyval(np.polyfit(tested[~bound], exact, 1), tested[~bound])
-        spread = require_scatter(
-            table,
-            rest,
-            3 if curved else 1,
-            "log_std" in self.priors,
-            "fractures" + " along a transition curve" * curved,
-        )
-        model = one_level(y, bound, family, spread, parameters, {})
-        model = _transition(model, tested) if curved and tested is not None else model
+            parameters["shape"] = Parameter(lambda theta: np.log(WEIBULL_SPREAD) - theta[0], is_log=True)
+        model = one_level(tests.y, family, self._first_scatter(table, tests), parameters, tests.is_bound)
+        if _shows_a_curve(tests):
+            model = _transition(model, tests.x)
         return replace(model, priors=self.checked_priors(model.parameters))
 
-    def _choose(self, fits: dict[str, Draws], at: float, warnings: list[str]) -> tuple[str, list[dict[str, Any]]]:
-        each = {family: leave_one_out(draws) for family, draws in fits.items()}
-        best = max(each, key=lambda family: each[family][0].sum())
-        gaps = {family: each[best][0] - points for family, (points, _) in each.items()}
-        rows = [
-            {
-                "family": name,
-                "elpd": each[name][0].sum(),
-                "behind": gap.sum(),
-                "error": gap.std(ddof=1) * len(gap) ** 0.5,
-                "pareto_k": each[name][1],
-            }
-            for name, gap in gaps.items()
-        ]
-        worse = next(row for row in rows if row["family"] != best)
-        if worse["behind"] > max(2 * worse["error"], 2):
-            warnings += [f"LOO favours {best}, not {self.family}."] * (self.family not in (None, best))
-            return self.family or best, rows
-        lows = {
-            name: np.interp(-3, predictive.NORMALS, predictive.predictive_table(d, at)["logs"])
-            for name, d in fits.items()
-        }
-        chosen = self.family or min(lows, key=lows.__getitem__)
-        if self.family is None:
-            warnings.append(
-                f"LOO cannot tell the families apart, so {chosen} is taken for its lower tail. --family overrides."
-            )
-        return chosen, rows
+    def _chosen_family(
+        self, fits: dict[str, Draws], comparison: list[ComparisonRow], read_at: float | None, warnings: list[str]
+    ) -> str:
+        best, other = sorted(comparison, key=lambda row: -row["elpd"])
+        if other["behind"] > max(_CLEAR_ERRORS * other["error"], _CLEAR_GAP):
+            if self.family == other["family"]:
+                warnings.append(f"LOO favours {best['family']}, not {self.family}.")
+            return self.family or best["family"]
+        if self.family is not None:
+            return self.family
+        if read_at is None:
+            read_at = float(np.median(fits["weibull"].model.x))
+        tables = {family: predictive.predictive_table(draws, read_at) for family, draws in fits.items()}
+        chosen = min(tables, key=lambda family: _ctod_at(tables[family]["logs"], _LOWER_TAIL))
+        warnings.append(
+            f"LOO cannot tell the families apart, so {chosen} is taken for its lower tail. --family overrides."
+        )
+        return chosen
+
+    def _with_ctod_to_use(self, outcome: Outcome, read_at: float) -> Outcome:
+        table = predictive.predictive_table(outcome.draws, read_at)
+        median = _ctod_at(table["logs"], 0.0)
+        low = _ctod_at(table["logs"], ndtri(_CHARACTERISTIC_FRACTILE))
+        subject = "The CTOD to use"
+        if self.design_temperature is not None:
+            subject += f", read at {read_at:g} °C,"
+        return replace(
+            outcome,
+            summary=f"{outcome.summary} {subject} has a median of {median:.3g} mm and a 5 % fractile of {low:.3g} mm.",
+            predictive={"ctod": {**table, "unit": "mm"}},
+            use=["ctod = { fit = FILE }"],
+        )
 
     def fit(self, table: Table, sample: Sampler, rng: np.random.Generator) -> Outcome:
         warnings: list[str] = []
-        y, bound, tested = self._read(table, warnings)
-        at = self._temperature(tested, bound, warnings)
-        fits = {family: sample(self._model(table, family, y, bound, tested)) for family in FAMILIES}
-        family, comparison = self._choose(
-            fits, float(np.median(fits["weibull"].model.x)) if at is None else at, warnings
-        )
-        draws, summary = fits[family], f"{len(y)} tests, {bound.sum()} of them lower bounds, fitted as {family}."
+        tests = self._read(table, warnings)
+        read_at = self._temperature_to_read(tests, warnings)
+        fits = {family: sample(self._model(table, family, tests)) for family in FAMILIES}
+        comparison = _comparison(fits)
+        family = self._chosen_family(fits, comparison, read_at, warnings)
         assumptions = [f"CTOD is {family}. A result at maximum load is a lower bound. Thickness is not corrected for."]
-        if np.ptp(x := draws.model.x):
-            xs = np.linspace(min(x.min(), x.min() if at is None else at) - 5, x.max() + 5, 60)
-            band = np.exp(predictive.band(draws, xs, rng))
-            picture = plot(
-                ("temperature (°C)", "CTOD (mm)"), (x, np.exp(y), bound), xs, band, logarithmic="y", band_of="test"
-            )
+        if _shows_a_curve(tests):
+            picture = _transition_plot(fits[family], tests, read_at, rng)
             assumptions.append("ln CTOD follows a tanh of the temperature, with the same scatter throughout.")
         else:
-            picture = probability_plot(draws, "CTOD (mm)")
-        found = {} if at is None else {"ctod": {**predictive.predictive_table(draws, at), "unit": "mm"}}
-        if found:
-            low, middle = np.exp(np.interp([-1.6449, 0], predictive.NORMALS, found["ctod"]["logs"]))
-            where = "" if self.design_temperature is None else f", read at {at:g} °C,"
-            summary += f" The CTOD to use{where} has a median of {middle:.3g} mm and a 5 % fractile of {low:.3g} mm."
-        use = ["ctod = { fit = FILE }"] * len(found)
-        return Outcome(
-            draws, summary, found, use, picture, assumptions, warnings, {"family": family, "comparison": comparison}
+            picture = probability_plot(fits[family], "CTOD (mm)")
+        outcome = Outcome(
+            draws=fits[family],
+            summary=f"{len(tests.y)} tests, {tests.is_bound.sum()} of them lower bounds, fitted as {family}.",
+            predictive={},
+            use=[],
+            plot=picture,
+            assumptions=assumptions,
+            warnings=warnings,
+            own_fields={"family": family, "comparison": comparison},
         )
+        if read_at is None:
+            return outcome
+        return self._with_ctod_to_use(outcome, read_at)

@@ -61,7 +61,7 @@ def envelope(weights: Array, first: Array, second: Array, probability: float, co
     def largest(variances: Array, shares: Array) -> Array:
         def excess(amplitude: Array) -> Array:
             chance = (shares * np.exp(-(amplitude[:, None] ** 2) / 2 / np.maximum(variances, 1e-300))).sum(axis=1)
-            return np.log(np.maximum(chance / probability, 1e-300))  # type: ignore[no-any-return]
+            return np.log(np.maximum(chance / probability, 1e-300))
 
         top = max(float(np.sqrt(2 * variances.max() * (1 - np.log(probability)))), 1e-100)
         ends = np.zeros(len(shares)), np.full(len(shares), top)

@@ -13,7 +13,7 @@ from scipy.special import gammainc, gammaincc, gammaln
 from distributions.arrays import Array, Mask, Real
 from reliability.loads.bandwidth import Cycles
 from reliability.loads.ranges import capped_exp
-from reliability.numerics.tables import Table, across
+from reliability.numerics.interpolation import EvenSpline, across
 
 # The step in ln(range). Sharing a sea state between two nodes errs by at most (m · step)² / 8 in E[S^m].
 _STEP = 0.004
@@ -42,7 +42,7 @@ class Mixture:
             weights = np.bincount(node, rate * (1 - share), count + 1) + np.bincount(node + 1, rate * share, count + 1)
             self._weights[shape] = self._weights.get(shape, 0.0) + weights / self.rate
         self._size = count + round(np.log(700) / min(self._weights) / _STEP)
-        self._tables: dict[tuple[float, bool], Table] = {}
+        self._tables: dict[tuple[float, bool], EvenSpline] = {}
 
     def _sums(self, m: float, above: bool) -> Array:
         """The part of E[S^m] above or below each node, with ranges in units of the largest scale."""
@@ -60,7 +60,7 @@ class Mixture:
     def log_part(self, m: float, above: bool, log_range: Real) -> Real:
         if (m, above) not in self._tables:
             logs = np.log(np.maximum(self._sums(m, above), 1e-300)) + m * self._top
-            self._tables[m, above] = Table(self._top - _DEPTH, _STEP, logs)
+            self._tables[m, above] = EvenSpline(self._top - _DEPTH, _STEP, logs)
         lowest = self._top - _DEPTH
         return self._tables[m, above](np.maximum(log_range, lowest) if above else log_range)
 
@@ -73,15 +73,15 @@ class Mixture:
         return (self._top - _DEPTH + _STEP * np.arange(self._size))[kept], np.log(hazards[kept])
 
     @functools.cached_property
-    def log_hazard(self) -> Table:
-        return Table(self._hazards[0][0], _STEP, self._hazards[1])
+    def log_hazard(self) -> EvenSpline:
+        return EvenSpline(self._hazards[0][0], _STEP, self._hazards[1])
 
     @functools.cached_property
-    def log_range(self) -> Table:
+    def log_range(self) -> EvenSpline:
         """The inverse of `log_hazard`."""
         ranges, hazards = self._hazards
         even = np.arange(hazards[0], hazards[-1], 4 * _STEP)
-        return Table(even[0], 4 * _STEP, np.interp(even, hazards, ranges))
+        return EvenSpline(even[0], 4 * _STEP, np.interp(even, hazards, ranges))
 
 
 @dataclass(frozen=True)

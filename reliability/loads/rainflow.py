@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from distributions.arrays import Array, Real
+from distributions.arrays import Array, Mask, Real
 from reliability.loads.ranges import WeibullRanges, capped_exp
-from reliability.numerics.tables import across
+from reliability.numerics.interpolation import across
 
 _SLOPE_STEP = 0.25
 
@@ -16,7 +16,7 @@ def reversals(values: Array) -> Array:
     """The peaks and valleys, with both ends. A flat peak counts once."""
     values = values[np.append(True, values[1:] != values[:-1])]
     rising = values[1:] > values[:-1]
-    return values[np.concatenate([[True], rising[1:] != rising[:-1], [True]])] if len(values) > 2 else values  # type: ignore[no-any-return]
+    return values[np.concatenate([[True], rising[1:] != rising[:-1], [True]])] if len(values) > 2 else values
 
 
 def _one_by_one(points: Array) -> tuple[Array, Array]:
@@ -127,7 +127,7 @@ class CountedRanges:
             return count.sums(float(m), above)[position] * capped_exp(m * size)
         slope, position = np.broadcast_arrays(np.clip(m, _SLOPE_STEP, 50), position)
 
-        def at(node: int, near: Real) -> Real:
+        def at(node: int, near: Mask) -> Real:
             return np.log(np.maximum(count.sums(node * _SLOPE_STEP, above)[position[near]], 1e-300))
 
         return capped_exp(across(slope / _SLOPE_STEP, at) + m * size)

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaln
@@ -16,6 +16,7 @@ def capped_exp(x: Real) -> Real:
     return np.exp(np.minimum(x, 300.0))
 
 
+@runtime_checkable
 class Ranges(Protocol):
     """The distribution of the range S of one cycle."""
 
@@ -39,8 +40,17 @@ class Ranges(Protocol):
 class WeibullRanges:
     """P(S > s) = exp(-(s / q)^k), with q = S_R / (ln N_R)^(1/k) (IACS Rec. 56, eq. 2.1).
 
-    `stress_range` S_R is exceeded with probability `exceedance`, 1 / N_R. `shape` k is the Rec.'s ξ.
+    Parameters
+    ----------
+    stress_range
+        S_R, in MPa.
+    exceedance
+        The probability that one cycle exceeds S_R, which is 1 / N_R.
+    shape
+        k, which the Recommendation calls ξ. A shape of 2 gives Rayleigh's distribution.
 
+    Examples
+    --------
     >>> round(float(WeibullRanges(100.0, np.exp(-10), 1.0).moment(3)))
     6000
     """
@@ -73,8 +83,17 @@ class WeibullRanges:
 class TabulatedRanges:
     """Ranges whose exceedance is log-linear between and beyond points, as in SSC-430 Table 5.5.
 
-    `stresses` rise and `exceedances` fall. A range that the line puts below zero does no damage.
+    A range that the line puts below zero does no damage.
 
+    Parameters
+    ----------
+    stresses
+        Two or more stress ranges in MPa, in rising order.
+    exceedances
+        The probability that one cycle exceeds each of them.
+
+    Examples
+    --------
     >>> table = TabulatedRanges([100.0, 200.0], [1e-2, 1e-4])
     >>> round(float(table.exceeded_with(np.log(1e-6))), 6)
     300.0
@@ -135,8 +154,8 @@ class TabulatedRanges:
     def exceeded_with(self, log_probability: Real) -> Real:
         if self._inverse is not None:
             return np.interp(-log_probability, *self._inverse)
-        result: Real = None
-        for (_, _, origin, scale), start in zip(self._pieces(), np.log(self.exceedances), strict=False):
-            line = origin - scale * log_probability
-            result = line if result is None else np.where(log_probability <= start, line, result)
-        return result
+        lines = [origin - scale * log_probability for _, _, origin, scale in self._pieces()]
+        stress = lines[0]
+        for line, start in zip(lines[1:], np.log(self.exceedances[1:]), strict=False):
+            stress = np.where(log_probability <= start, line, stress)
+        return stress

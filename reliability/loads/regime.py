@@ -6,16 +6,33 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from distributions.arrays import Real
+from distributions.arrays import Array, Real
 from reliability.loads.ranges import Ranges
 from reliability.numerics.roots import bracketed_root
 
 
 @dataclass(frozen=True)
 class Regime:
-    """Cycles about a still-water stress (MPa). A peak is `mean_stress` plus half a range.
+    """Cycles about a still-water stress. A peak is `mean_stress` plus half a range.
 
-    `cycles_per_year` counts the cycles met in this condition in a calendar year.
+    Parameters
+    ----------
+    ranges
+        The distribution of the stress range of one cycle, such as `WeibullRanges`. `ranges.moment(m)` is the mean of
+        the range in MPa to the power m.
+    cycles_per_year
+        The number of cycles in a year.
+    mean_stress
+        The still-water stress in MPa.
+    name
+        The name of the loading condition.
+
+    Examples
+    --------
+    >>> from reliability import Regime, WeibullRanges
+    >>> sea = Regime(WeibullRanges(200.0, 1e-8, 1.0), cycles_per_year=5e6)
+    >>> round(float(sea.ranges.moment(3)))
+    7679
     """
 
     ranges: Ranges
@@ -53,7 +70,7 @@ def largest_peak(regimes: Sequence[Regime], hazard: Real) -> Real:
     def highest(share: Real) -> Real:
         return functools.reduce(np.maximum, (regime.peak_at(share) for regime in regimes))
 
-    def excess(log_rise: Real) -> Real:
+    def excess(log_rise: Array) -> Array:
         total = sum(regime.peak_hazard(low + span * log_rise) for regime in regimes)
         return np.log(np.maximum(total, 1e-320)) - np.log(hazard)
 
@@ -61,7 +78,7 @@ def largest_peak(regimes: Sequence[Regime], hazard: Real) -> Real:
     if len(regimes) == 1:
         return low
     hazard = np.maximum(hazard, 1e-300)
-    span = highest(hazard / len(regimes)) - low
+    span: Real = highest(hazard / len(regimes)) - low
     ends = np.zeros(np.shape(span)), np.ones(np.shape(span))
     values = np.maximum(excess(ends[0]), 1e-300), np.minimum(excess(ends[1]), -1e-300)
     return low + span * bracketed_root(excess, ends, values, 1e-10)
@@ -74,7 +91,7 @@ def largest_range(regimes: Sequence[Regime], years: Real) -> Real:
         logs = (np.minimum(np.log(times / (years * regime.cycles_per_year)), 0.0) for regime in regimes)
         return functools.reduce(np.maximum, map(lambda r, p: r.ranges.exceeded_with(p), regimes, logs))
 
-    def excess(stress: Real) -> Real:
+    def excess(stress: Array) -> Array:
         times = sum(r.cycles_per_year * np.exp(r.ranges.log_exceedance(stress)) for r in regimes)
         return np.log(np.maximum(years * times, 1e-300))
 

@@ -31,7 +31,7 @@ def hidden_resonances(values: NDArray[np.complex128], has_phase: bool) -> Mask:
     power = np.pad(np.abs(values) ** 2, ((0, 0), (2, 2)), mode="edge") + 1e-300
 
     def shifted(offset: int) -> Array:
-        return power[:, 2 + offset : 2 + offset + steps]  # type: ignore[no-any-return]
+        return power[:, 2 + offset : 2 + offset + steps]
 
     lower, upper = shifted(0), shifted(1)
     lower_flank, upper_flank = shifted(-1), shifted(2)
@@ -49,4 +49,4 @@ def hidden_resonances(values: NDArray[np.complex128], has_phase: bool) -> Mask:
     baseline = beside[:, :-2] + beside[:, 2:]
     jump = np.abs(np.angle(turn * baseline.conj()))
     by_phase = is_top & (flank_share < _FILLED_FLANK) & (jump > _PHASE_TURN)
-    return by_amplitude | by_phase  # type: ignore[no-any-return]
+    return by_amplitude | by_phase

@@ -53,7 +53,7 @@ class Cells:
 
     def combined(self, factors: Sequence[float]) -> Array:
         """m0, m1, m2 and m4 of the components' sum, with these factors."""
-        return np.maximum(np.einsum("i,j,nijc->nc", factors, factors, self.moments), 0.0)  # type: ignore[no-any-return]
+        return np.maximum(np.einsum("i,j,nijc->nc", factors, factors, self.moments), 0.0)
 
 
 def _fine_grid(omega: Array) -> tuple[Array, Array]:
@@ -101,7 +101,7 @@ def _spread(known: Array, main: Array, spreading: Spreading | None) -> Array:
     coarse = 360 * circle_shares(known).max() > 1.2 * spreading.width
     angles = np.arange(0, 360, 0.5) if coarse else known
     weights = spreading.weight(angles - main[:, None]) * circle_shares(angles) @ between(known, angles, 360)
-    return weights / weights.sum(axis=1, keepdims=True)  # type: ignore[no-any-return]
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _zone_cells(by_speed: Sequence[Sequence[Transfer]], zone: Zone) -> list[Array]:

@@ -73,7 +73,7 @@ def _normal_pairs() -> tuple[Array, Array, Array]:
 
 
 def _pressure_deviation(cells: Cells, point: WetPoint) -> Array:
-    return np.sqrt(np.maximum(cells.moments[0, point.component, point.component], _TINY))  # type: ignore[no-any-return]
+    return np.sqrt(np.maximum(cells.moments[0, point.component, point.component], _TINY))
 
 
 def _relative_height(cells: Cells, point: WetPoint) -> Array:
@@ -86,13 +86,13 @@ def felt_share(cells: Cells, point: WetPoint, slope: float) -> Array:
     amplitudes, weights = _rayleigh_nodes()
     surface = np.clip(_relative_height(cells, point) / amplitudes[:, None], -1, 1)
     damage = weights * amplitudes**slope
-    return (damage @ ((1 - surface) / 2) ** slope / damage.sum()) ** (1 / slope)  # type: ignore[no-any-return]
+    return (damage @ ((1 - surface) / 2) ** slope / damage.sum()) ** (1 / slope)
 
 
 def _moments_with_share(cells: Cells, factors: Sequence[float], point: WetPoint, share: Array) -> Array:
     each = np.outer(factors, np.ones(len(share)))
     each[point.component] *= share
-    return np.maximum(np.einsum("ic,jc,nijc->nc", each, each, cells.moments), 0.0)  # type: ignore[no-any-return]
+    return np.maximum(np.einsum("ic,jc,nijc->nc", each, each, cells.moments), 0.0)
 
 
 def _uncancelled(share: Array) -> Array:
@@ -129,7 +129,7 @@ def _damage_ratios(cells: Cells, factors: Sequence[float], point: WetPoint, shar
             total[0] += weight * pair_weights @ damage
             total[1] += weight * pair_weights @ (damage * ranges**_SLOPE_STEP)
     has_cycles = (sums > _TINY).all(axis=(0, 1))
-    return np.divide(sums[0], sums[1], out=np.ones_like(sums[0]), where=has_cycles)  # type: ignore[no-any-return]
+    return np.divide(sums[0], sums[1], out=np.ones_like(sums[0]), where=has_cycles)
 
 
 def range_moments(cells: Cells, factors: Sequence[float], point: WetPoint, slope: float) -> tuple[Array, Array]:

@@ -1,9 +1,8 @@
 """What a method is given to spend, and what it gives back."""
 
-from collections.abc import Callable
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -11,10 +10,21 @@ from scipy.special import ndtri, stdtrit
 from distributions.arrays import Array
 
 DEFAULT_EVALUATIONS = 100_000_000
-# While set, crude sampling hands its pieces to this function, by name, and this many times more of them at once.
-SPREAD: ContextVar[tuple[Callable[[dict[str, Callable[[], Any]]], Any], int] | None] = ContextVar(
-    "spread", default=None
-)
+# The probability below the lower end of a 95 % interval, and above its upper end.
+INTERVAL_TAIL = 0.025
+# An interval is no wider than this in the logarithm, so that its ends stay finite.
+_WIDEST_LOG_INTERVAL = 50.0
+
+
+class TaskRunner(NamedTuple):
+    """Runs pieces of crude sampling elsewhere, or takes them from a checkpoint.
+
+    `run` takes the pieces by name, and gives their sums in the same order. `width` says how many times more work it
+    can take at once than one machine.
+    """
+
+    run: Callable[[Mapping[str, Callable[[], Sequence[float]]]], Iterable[Sequence[float]]]
+    width: int
 
 
 @dataclass(frozen=True)
@@ -53,18 +63,44 @@ class Estimate:
 
     @property
     def beta(self) -> float:
-        return float(-ndtri(self.pf)) if self.index is None else self.index
+        if self.index is None:
+            return float(-ndtri(self.pf))
+        return self.index
+
+    @property
+    def noise(self) -> float:
+        """The coefficient of variation, which is 0 for an approximation."""
+        return self.cov or 0.0
 
     def following(self, earlier: "Estimate | None") -> "Estimate":
         """This estimate, with the history of the `earlier` one and itself."""
         assert self.interval is not None
-        before = earlier.history if earlier else ()
-        return replace(self, history=(*before, (self.evaluations, self.pf, *self.interval)))
+        latest = (self.evaluations, self.pf, *self.interval)
+        if earlier is None:
+            return replace(self, history=(latest,))
+        return replace(self, history=(*earlier.history, latest))
+
+
+@dataclass
+class SolverOutcome:
+    """`best` is None when no estimate could be confirmed; `reason` then says why."""
+
+    best: Estimate | None = None
+    reason: str = ""
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    points: list[DesignPoint] = field(default_factory=list)
+    failures: Array | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def standard_errors_in_interval(freedom: float) -> float:
+    """Half of Student's 95 % interval, with so many degrees of freedom."""
+    return float(stdtrit(max(freedom, 1.0), 1 - INTERVAL_TAIL))
 
 
 def log_interval(pf: float, cov: float, freedom: float) -> tuple[float, float]:
     """A 95 % Student interval on the logarithm, which follows the skew of a positive estimate."""
-    spread = np.exp(min(stdtrit(max(freedom, 1.0), 0.975) * cov, 50.0))
+    spread = np.exp(min(standard_errors_in_interval(freedom) * cov, _WIDEST_LOG_INTERVAL))
     return float(pf / spread), float(min(pf * spread, 1.0))
 
 
@@ -72,9 +108,17 @@ def _no_progress(estimate: Estimate, done: float) -> None:
     pass
 
 
+class _Changes(TypedDict, total=False):
+    target_cov: float
+    max_evaluations: int | None
+    samples: int | None
+    progress: Callable[[Estimate, float], None]
+    task_runner: TaskRunner | None
+
+
 @dataclass(frozen=True)
-class Effort:
-    """When to stop, and where the randomness comes from."""
+class SamplingOptions:
+    """When to stop, and where the random numbers come from."""
 
     seed: int
     target_cov: float = 0.01
@@ -84,13 +128,14 @@ class Effort:
     # Called with the estimate so far and the share of the work that is done.
     progress: Callable[[Estimate, float], None] = _no_progress
     stream: tuple[int, ...] = ()
+    task_runner: TaskRunner | None = None
 
     @property
     def budget(self) -> int:
         return self.max_evaluations or DEFAULT_EVALUATIONS
 
-    def branch(self, key: int, **changes: Any) -> "Effort":
-        """An effort whose random numbers are independent of this one's."""
+    def branch(self, key: int, **changes: Unpack[_Changes]) -> "SamplingOptions":
+        """Options whose random numbers are independent of these, and of those of any other key."""
         return replace(self, stream=(*self.stream, key), **changes)
 
     def generator(self, block: int) -> np.random.Generator:

@@ -2,28 +2,29 @@
 
 from dataclasses import replace
 
-from reliability.methods.auto import Verdict, auto
-from reliability.methods.design_points import find_design_points, is_crowded
-from reliability.methods.estimate import Effort, Estimate
-from reliability.methods.form import form, sorm
-from reliability.methods.importance import importance
-from reliability.methods.line import line_sampling
-from reliability.methods.mixture import Mixture
-from reliability.methods.monte_carlo import monte_carlo, quasi_monte_carlo
+from reliability.methods.auto import thresholds
+from reliability.methods.auto.strategy import auto
+from reliability.methods.design_points.form import form, sorm
+from reliability.methods.design_points.search import find_design_points, is_crowded
+from reliability.methods.estimate import Estimate, SamplingOptions, SolverOutcome
 from reliability.methods.problem import AnalysisError, Problem, UndefinedMarginError
-from reliability.methods.subset import subset
+from reliability.methods.sampling.density import ProposalDensity
+from reliability.methods.sampling.importance import importance
+from reliability.methods.sampling.line import line_sampling
+from reliability.methods.sampling.monte_carlo import monte_carlo, quasi_monte_carlo
+from reliability.methods.sampling.subset import subset
 
+# The methods that need no design point.
 _UNGUIDED = {"monte-carlo": monte_carlo, "quasi-monte-carlo": quasi_monte_carlo, "subset": subset}
-_MOST_CURVATURES = 30_000
 APPROXIMATIONS = ("form", "sorm")
 METHODS = ("auto", *APPROXIMATIONS, "monte-carlo", "quasi-monte-carlo", "importance", "line", "subset")
 
 
-def _approximate(problem: Problem, verdict: Verdict, second_order: bool) -> str | None:
-    """Put FORM, and SORM, in front of the verdict's estimates. Returns why one is missing, if one is."""
+def _approximate(problem: Problem, outcome: SolverOutcome, *, second_order: bool) -> str | None:
+    """Put FORM, and SORM, in front of the outcome's estimates. Returns why one is missing, if one is."""
     found: dict[str, Estimate] = {}
     try:
-        found["form"] = form(problem, verdict.points)
+        found["form"] = form(problem, outcome.points)
         if second_order:
             found["sorm"] = sorm(problem, found["form"])
     except UndefinedMarginError:
@@ -31,52 +32,62 @@ def _approximate(problem: Problem, verdict: Verdict, second_order: bool) -> str 
     except AnalysisError as error:
         return str(error)
     finally:
-        verdict.estimates = {**found, **verdict.estimates}
+        outcome.estimates = {**found, **outcome.estimates}
     return None
 
 
-def _compare(verdict: Verdict) -> None:
-    """Warn of an approximation that is more than a tenth away from the sampled interval."""
-    assert verdict.best is not None
-    low, high = verdict.best.interval or (0.0, 1.0)
-    for name in APPROXIMATIONS:
-        if (estimate := verdict.estimates.get(name)) and not low / 1.1 <= estimate.pf <= high * 1.1:
-            verdict.warnings.append(
-                f"{name.upper()} gives {estimate.pf:.3g}, which disagrees with the sampled {verdict.best.pf:.3g}. "
+def _warn_of_poor_approximations(outcome: SolverOutcome, best: Estimate) -> None:
+    low, high = best.interval or (0.0, 1.0)
+    factor = thresholds.POOR_APPROXIMATION
+    for name, estimate in outcome.estimates.items():
+        if name in APPROXIMATIONS and not low / factor <= estimate.pf <= high * factor:
+            outcome.warnings.append(
+                f"{name.upper()} gives {estimate.pf:.3g}, which disagrees with the sampled {best.pf:.3g}. "
                 "The sampled value stands."
             )
 
 
-def solve(problem: Problem, method: str, effort: Effort, *, approximations: bool = True) -> Verdict:
-    """The verdict of one method. `approximations` adds FORM and SORM beside `auto`'s estimate."""
-    if method == "auto":
-        verdict = auto(problem, effort)
-        affordable = len(verdict.points) * problem.dimension**2 <= _MOST_CURVATURES
-        if approximations and verdict.points and not is_crowded(verdict.points):
-            missing = _approximate(problem.fresh(), verdict, affordable)
-            if missing := missing or (None if affordable else "SORM is left out for its cost"):
-                verdict.reason += f" {missing}."
-        if verdict.best is not None:
-            _compare(verdict)
-        return verdict
-    verdict = Verdict()
-    if method not in _UNGUIDED:
-        verdict.points = find_design_points(problem)
-        if is_crowded(verdict.points):
-            return replace(
-                verdict, reason=f"There are more design points than {method} can follow. Use the method auto."
-            )
+def _auto_with_approximations(problem: Problem, options: SamplingOptions) -> SolverOutcome:
+    outcome = auto(problem, options)
+    if outcome.points and not is_crowded(outcome.points):
+        is_affordable = len(outcome.points) * problem.dimension**2 <= thresholds.MOST_CURVATURES
+        missing = _approximate(problem.fresh(), outcome, second_order=is_affordable)
+        if missing:
+            outcome.reason += f" {missing}."
+        elif not is_affordable:
+            outcome.reason += " SORM is left out for its cost."
+    if outcome.best is not None:
+        _warn_of_poor_approximations(outcome, outcome.best)
+    return outcome
+
+
+def _answered(outcome: SolverOutcome, best: Estimate) -> SolverOutcome:
+    return replace(outcome, best=best, estimates={best.method: best}, failures=best.failures)
+
+
+def _from_design_points(problem: Problem, method: str, options: SamplingOptions) -> SolverOutcome:
+    outcome = SolverOutcome(points=find_design_points(problem))
+    if is_crowded(outcome.points):
+        return replace(outcome, reason=f"There are more design points than {method} can follow. Use the method auto.")
     if method in APPROXIMATIONS:
-        if missing := _approximate(problem, verdict, method == "sorm"):
-            return replace(verdict, reason=f"{missing}. Use the method auto.")
-        return replace(verdict, best=verdict.estimates[method])
+        missing = _approximate(problem, outcome, second_order=method == "sorm")
+        if missing:
+            return replace(outcome, reason=f"{missing}. Use the method auto.")
+        return replace(outcome, best=outcome.estimates[method])
+    if not outcome.points:
+        outcome.warnings.append(f"No design point was found to guide {method} sampling, so subset simulation ran.")
+        return _answered(outcome, subset(problem, options))
+    if method == "line":
+        return _answered(outcome, line_sampling(problem, outcome.points, options))
+    return _answered(outcome, importance(problem, ProposalDensity.around(outcome.points), options))
+
+
+def solve(problem: Problem, method: str, options: SamplingOptions, *, approximations: bool = True) -> SolverOutcome:
+    """The outcome of one method. `approximations` adds FORM and SORM beside the estimate of `auto`."""
+    if method == "auto" and approximations:
+        return _auto_with_approximations(problem, options)
+    if method == "auto":
+        return auto(problem, options)
     if method in _UNGUIDED:
-        best = _UNGUIDED[method](problem, effort)
-    elif not verdict.points:
-        verdict.warnings.append(f"No design point was found to guide {method} sampling, so subset simulation ran.")
-        best = subset(problem, effort)
-    elif method == "line":
-        best = line_sampling(problem, verdict.points, effort)
-    else:
-        best = importance(problem, Mixture.around(verdict.points), effort)
-    return replace(verdict, best=best, estimates={best.method: best}, failures=best.failures)
+        return _answered(SolverOutcome(), _UNGUIDED[method](problem, options))
+    return _from_design_points(problem, method, options)

@@ -1,51 +1,63 @@
 """The sentences and tables of a growing crack and of its inspections, which the terminal and the report share."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from reliability.report.digits import amount, estimate_text, probability
-from reliability.report.inspected import real_and_planned
-from reliability.report.tables import Grid
+from reliability.report.digits import amount, bracketed, estimate_text, probability
+from reliability.report.grid import Grid, Part, of_member
+from reliability.report.inspected import inspections_of
+from reliability.results.decisions import Match, Plan
+from reliability.results.rows import InspectionRow, ScheduleRow
+from reliability.results.run import Result
 
 _NEARLY_CERTAIN = 0.99
+# The positions of the 5 %, 50 % and 95 % fractiles among those of an updated input.
+LOW, MEDIAN, HIGH = 4, 49, 94
+_BRIEF_ROWS = 6
+_YEARS_OF_A_MATCH = 5
 
 
-def _likelihood(value: float) -> str:
-    if value > _NEARLY_CERTAIN:
-        return f"> {_NEARLY_CERTAIN}"
-    return probability(value)
+def _inspection_cells(row: InspectionRow) -> list[str]:
+    likelihood = probability(row["likelihood"])
+    if row["likelihood"] > _NEARLY_CERTAIN:
+        likelihood = f"> {_NEARLY_CERTAIN}"
+    return [f"{row['year']:g}", of_member(row.get("member", ""), row["outcome"]), likelihood]
 
 
-def inspection_grids(result: Any) -> Iterator[Grid]:
-    real, planned = real_and_planned(result)
-    rows = [[f"{row['year']:g}", row["outcome"], _likelihood(row["likelihood"])] for row in real]
-    yield Grid("Inspections", ["year", "outcome", "its likelihood"], rows, 6)
-    rows = [[f"{row['year']:g}", row["outcome"], _likelihood(row["likelihood"])] for row in planned]
-    yield Grid("Planned inspections", ["year", "assumed outcome", "its likelihood"], rows, 6)
-
-    def spread(fractiles: Any) -> str:
-        return f"{amount(fractiles[49], '', 3)} ({amount(fractiles[4], '', 3)} to {amount(fractiles[94], '', 3)})"
-
-    rows = [[key, spread(row["before"]), spread(row["after"])] for key, row in result.updated_inputs.items()]
-    after = "after the assumed outcomes" if planned else "after the inspections"
-    yield Grid("Updated inputs", ["input", "before: median (5 to 95 %)", after], rows, 6)
+def _spread(fractiles: Sequence[float]) -> str:
+    low, median, high = (amount(fractiles[position], "", 3) for position in (LOW, MEDIAN, HIGH))
+    return f"{median} ({low} to {high})"
 
 
-def _years(schedule: Any) -> str:
+def inspection_grids(result: Result) -> Iterator[Grid]:
+    real, planned, _ = inspections_of(result)
+    rows = [_inspection_cells(row) for row in real]
+    yield Grid("Inspections", ["year", "outcome", "its likelihood"], rows, _BRIEF_ROWS)
+    rows = [_inspection_cells(row) for row in planned]
+    yield Grid("Planned inspections", ["year", "assumed outcome", "its likelihood"], rows, _BRIEF_ROWS)
+    after = "after the inspections"
+    if planned:
+        after = "after the assumed outcomes"
+    rows = [[key, _spread(row["before"]), _spread(row["after"])] for key, row in result.updated_inputs.items()]
+    yield Grid("Updated inputs", ["input", "before: median (5 to 95 %)", after], rows, _BRIEF_ROWS)
+
+
+def _years(schedule: Sequence[float] | None) -> str:
     if schedule is None:
         return "none can"
     return ", ".join(f"{year:g}" for year in schedule) or "no inspection"
 
 
-def _remaining_sentence(result: Any) -> str:
-    pf, interval = estimate_text(result.remaining_pf, result.remaining_interval)
-    bounds = f" (95 %: {interval})" if interval else ""
-    survival = f", given survival to year {result.age:g}" if result.age else ""
-    period = f"from year {result.age:g} to year {result.years:g}"
-    return f"If the plan is followed, pf {period} = {pf}{bounds}{survival}."
+def _remaining_sentence(result: Plan, remaining_pf: float) -> str:
+    pf, interval = estimate_text(remaining_pf, result.remaining_interval)
+    sentence = (
+        f"If the plan is followed, pf from year {result.age:g} to year {result.years:g} = {pf}{bracketed(interval)}"
+    )
+    if result.age:
+        sentence += f", given survival to year {result.age:g}"
+    return f"{sentence}."
 
 
-def _known_crack_sentence(result: Any) -> str:
+def _known_crack_sentence(result: Plan) -> str:
     crack = f"crack that was found in year {result.crack_found_in:g}"
     if not result.feasible or result.repair_by == result.age:
         return f"Repair the {crack} now."
@@ -54,50 +66,53 @@ def _known_crack_sentence(result: Any) -> str:
     return f"Repair the {crack} by year {result.repair_by:g}, or measure it again by then and make a new plan."
 
 
-def _schedule_sentence(result: Any, limit: str) -> str:
-    years, verb, none = result.schedule, "Inspect", "No inspection is needed"
+def _schedule_sentence(result: Plan) -> str:
+    years = list(result.schedule or ())
     if result.repair_by is not None:
-        years, verb, none = years[1:], "After the repair, inspect", "After the repair, no inspection is needed"
-    purpose = f" to keep {limit}" if limit else ""
+        years.pop(0)
     if not years:
-        return f"{none}{purpose}."
-    noun = "year" if len(years) == 1 else "years"
-    return f"{verb} by {result.pod} in {noun} {_years(years)}{purpose}."
+        advice = "no inspection is needed"
+    elif len(years) == 1:
+        advice = f"inspect by {result.pod} in year {_years(years)}"
+    else:
+        advice = f"inspect by {result.pod} in years {_years(years)}"
+    if result.target_pf:
+        advice += f" to keep the annual pf below {probability(result.target_pf)}"
+    if result.repair_by is not None:
+        return f"After the repair, {advice}."
+    return f"{advice[0].upper()}{advice[1:]}."
 
 
-def _schedule_grid(result: Any) -> Grid:
-    first = result.schedules[0]
-    header = ["method", "schedule", "years"]
+def _schedule_cells(row: ScheduleRow) -> list[str]:
+    remaining = ""
+    if "remaining_pf" in row:
+        remaining = probability(row["remaining_pf"])
+    worst = probability(row["worst_annual_pf"])
+    if not row["meets_limit"]:
+        worst += " OVER"
+    cost = ""
+    if row.get("expected_cost") is not None:
+        cost = f"{amount(row['expected_cost'], '', 3)} ± {amount(row['cost_error'], '', 1)}"
+    return [row["pod"], row["kind"], _years(row["years"]), remaining, worst, cost]
+
+
+def _schedule_grid(result: Plan) -> Grid:
+    years = "years"
     if result.crack_found_in is not None:
-        header[-1] = "years, repair first"
-    if "remaining_pf" in first:
-        header.append("remaining pf")
-    header.append("worst annual pf")
-    if "expected_cost" in first:
-        header.append("expected cost")
-    rows = []
-    for row in result.schedules:
-        cells = [row["pod"], row["kind"], _years(row["years"])]
-        if "remaining_pf" in row:
-            cells.append(probability(row["remaining_pf"]))
-        mark = "" if row["meets_limit"] else " OVER"
-        cells.append(probability(row["worst_annual_pf"]) + mark)
-        if row.get("expected_cost") is not None:
-            cells.append(f"{amount(row['expected_cost'], '', 3)} ± {amount(row['cost_error'], '', 1)}")
-        rows.append(cells)
-    return Grid("Schedules", header, rows)
+        years = "years, repair first"
+    header = ["method", "schedule", years, "remaining pf", "worst annual pf", "expected cost"]
+    return Grid("Schedules", header, [_schedule_cells(row) for row in result.schedules]).without_empty_columns()
 
 
-def plan_parts(result: Any) -> Iterator[str | Grid]:
-    limit = f"the annual pf below {probability(result.target_pf)}" if result.target_pf else ""
+def plan_parts(result: Plan) -> Iterator[Part]:
     if not result.feasible:
-        yield f"No schedule keeps {limit}."
+        yield f"No schedule keeps the annual pf below {probability(result.target_pf)}."
     if result.remaining_pf is not None:
-        yield _remaining_sentence(result)
+        yield _remaining_sentence(result, result.remaining_pf)
     if result.crack_found_in is not None:
         yield _known_crack_sentence(result)
     if result.feasible:
-        yield _schedule_sentence(result, limit)
+        yield _schedule_sentence(result)
         if result.expected_cost is not None:
             yield f"Its expected cost, {amount(result.expected_cost, '', 3)}, is the least that was found."
         if result.remaining_pf is not None:
@@ -106,9 +121,10 @@ def plan_parts(result: Any) -> Iterator[str | Grid]:
     yield _schedule_grid(result)
 
 
-def match_parts(result: Any) -> Iterator[str | Grid]:
+def match_parts(result: Match) -> Iterator[Part]:
     yield f"{result.solve_for} = {amount(result.value, result.units[result.solve_for], 3)} matches the S-N model best."
     yield f"After the first fifth of the life, the two indices differ by at most {result.largest_gap:.2f}."
-    picked = result.curves[:: -max(len(result.curves) // 5, 1)][::-1]
+    step = max(len(result.curves) // _YEARS_OF_A_MATCH, 1)
+    picked = reversed(result.curves[::-step])
     rows = [[f"{row['year']:g}", probability(row["pf"]), probability(row["reference_pf"])] for row in picked]
     yield Grid("Both models", ["year", "pf by crack growth", "pf by S-N"], rows)

@@ -1,9 +1,24 @@
 """Numbers with no more digits than their intervals support."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from scipy.special import ndtri
+
+# The significant digits of an approximation, and the most of any estimate.
+_WITHOUT_INTERVAL, _MOST_DIGITS = 2, 4
+# The decimals of an index without an interval, and the most of any.
+_INDEX_DECIMALS, _MOST_INDEX_DECIMALS = 2, 3
+# A smaller probability is written with an exponent.
+_SMALLEST_DECIMAL = 0.01
+# A smaller number cannot be rounded, since its last digit would underflow.
+_SMALLEST_ROUNDED = 1e-290
+# A share below this would be printed as 0 %.
+LEAST_PRINTED_SHARE = 0.005
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
 
 
 def supported_digits(value: float, interval: Sequence[float] | None) -> int:
@@ -13,9 +28,11 @@ def supported_digits(value: float, interval: Sequence[float] | None) -> int:
     (3, 1)
     """
     if interval is None or not value or not math.isfinite(value) or not math.isfinite(interval[1] - interval[0]):
-        return 2
-    half = max((interval[1] - interval[0]) / 2, 1e-12 * abs(value))
-    return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(half)) + 1, 1), 4)
+        return _WITHOUT_INTERVAL
+    half = (interval[1] - interval[0]) / 2
+    if half <= 0:
+        return _MOST_DIGITS
+    return min(max(_exponent(value) - _exponent(half) + 1, 1), _MOST_DIGITS)
 
 
 def probability(value: float | None, digits: int = 2) -> str:
@@ -27,11 +44,21 @@ def probability(value: float | None, digits: int = 2) -> str:
         return "n/a"
     if value in (0, 1):
         return f"{value:g}"
-    if value >= 0.01:
-        text = f"{value:#.{digits}g}"
-        return text if float(text) < 1 else f"1 - {probability(1 - value, 1)}"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    if value < _SMALLEST_DECIMAL:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    text = f"{value:#.{digits}g}"
+    if float(text) >= 1:
+        return f"1 - {probability(1 - value, 1)}"
+    return text
+
+
+def _rounded_outwards(end: float, digits: int, outwards: Callable[[float], int]) -> str:
+    if end > _SMALLEST_ROUNDED:
+        step = 10.0 ** (_exponent(end) - digits + 1)
+        # Rounding first keeps an end that is exact from moving by the error of the division.
+        end = min(outwards(round(end / step, 6)) * step, 1.0)
+    return probability(end, digits)
 
 
 def estimate_text(pf: float, interval: Sequence[float] | None) -> tuple[str, str]:
@@ -39,21 +66,32 @@ def estimate_text(pf: float, interval: Sequence[float] | None) -> tuple[str, str
     digits = supported_digits(pf, interval)
     if interval is None:
         return probability(pf, digits), ""
-    ends = []
-    for end, outwards in zip(interval, (math.floor, math.ceil), strict=True):
-        kept = max(digits, 2)
-        step = 10.0 ** (math.floor(math.log10(end)) - kept + 1) if end > 1e-290 else 0.0
-        ends.append(probability(min(outwards(round(end / step, 6)) * step, 1.0) if step else end, kept))
-    return probability(pf, digits), " to ".join(ends)
+    low = _rounded_outwards(interval[0], max(digits, 2), math.floor)
+    high = _rounded_outwards(interval[1], max(digits, 2), math.ceil)
+    return probability(pf, digits), f"{low} to {high}"
+
+
+def bracketed(interval: str) -> str:
+    """An interval as it follows its value. Empty if there is none."""
+    if not interval:
+        return ""
+    return f" (95 %: {interval})"
+
+
+def _index_decimals(interval: Sequence[float] | None) -> int:
+    if not interval:
+        return _INDEX_DECIMALS
+    half = abs(ndtri(interval[1]) - ndtri(interval[0])) / 2
+    if not math.isfinite(half):
+        return 1
+    return max(-_exponent(max(half, 10.0**-_MOST_INDEX_DECIMALS)), 1)
 
 
 def index_text(beta: float | None, interval: Sequence[float] | None) -> str:
     """A reliability index, to the decimals that the probability's interval supports."""
     if beta is None or not math.isfinite(beta):
         return "n/a"
-    half = abs(ndtri(interval[1]) - ndtri(interval[0])) / 2 if interval else 0.01
-    decimals = min(max(-math.floor(math.log10(max(half, 1e-3))), 1), 3) if math.isfinite(half) else 1
-    return f"{beta:.{decimals}f}"
+    return f"{beta:.{_index_decimals(interval)}f}"
 
 
 def amount(value: float | None, unit: str = "", digits: int = 4) -> str:
@@ -65,13 +103,20 @@ def amount(value: float | None, unit: str = "", digits: int = 4) -> str:
         return "n/a"
     if math.isinf(value):
         return "unbounded"
-    text = f"{float(f'{value:.{digits}g}'):g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    return f"{text} {pretty_unit(unit) if text != '1' or unit != 'year' else unit}".strip()
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 1 and unit == "year":
+        return "1 year"
+    text = f"{rounded:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    return f"{text} {pretty_unit(unit)}".strip()
 
 
 def pretty_unit(unit: str) -> str:
-    return "years" if unit == "year" else unit.replace("^3", "³").replace("^2", "²").replace("*", "·")
+    if unit == "year":
+        return "years"
+    return unit.replace("^3", "³").replace("^2", "²").replace("*", "·")
 
 
 def percent(share: float) -> str:
-    return "< 1 %" if 0 < share < 0.005 else f"{100 * share:.0f} %"
+    if 0 < share < LEAST_PRINTED_SHARE:
+        return "< 1 %"
+    return f"{100 * share:.0f} %"

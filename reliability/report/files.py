@@ -2,22 +2,23 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
 from distributions.errors import InputError, shown
-from reliability.analysis.result import Record, Result
-from reliability.analysis.stored import from_stored, json_text, to_stored
-from reliability.decisions.results import Calibration, CodeCalibration, Match, Plan, Sensitivity, Sizing
-from reliability.inference.result import Fit, netcdf
-from reliability.inputs.fit_files import stored_in
-from reliability.inputs.text import decode, read_bytes
-from reliability.inputs.writing import temporary_beside, write_atomically
-from reliability.study.details.result import Vessel
+from reliability.io.fit_files import HDF5_SIGNATURE, stored_in
+from reliability.io.text import decode, read_bytes
+from reliability.io.writing import temporary_beside, write_atomically
+from reliability.report import sheets
+from reliability.results.decisions import Calibration, CodeCalibration, Match, Plan, Sensitivity, Sizing
+from reliability.results.fit import Fit, netcdf
+from reliability.results.record import Record, with_origin
+from reliability.results.run import Result
+from reliability.results.stored import from_stored, json_text, to_stored
+from reliability.results.vessel import Vessel
 
-__all__ = ["DATA", "FITS", "PAGES", "check_output", "load_result", "save", "write_atomically"]
-
+# The suffixes of the files that can be written: for any result, for a fit, and as a report.
 DATA = (".json", ".csv", ".xlsx")
 FITS = (".nc", *DATA)
 PAGES = (".html", ".htm")
@@ -35,15 +36,17 @@ _KINDS: dict[str, type[Record]] = {
 }
 
 
-def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) -> None:
+def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path]) -> None:
     """Raises `InputError` unless the file can be written, and is none of the inputs."""
+    # os.path says no to a name that is too long, where pathlib raises an error.
     if os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
         raise InputError("is an input of this analysis and was left as it is; give another name", str(path))
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError("is a folder; name a file in it", str(path))
-    if path.suffix.lower() in PAGES and path.suffix.lower() not in suffixes:
+    suffix = path.suffix.lower()
+    if suffix in PAGES and suffix not in suffixes:
         raise InputError("is a report; write it with --report", str(path))
-    if path.suffix.lower() not in suffixes:
+    if suffix not in suffixes:
         raise InputError(f"must end in {' or '.join(suffixes)}, which says what to write", str(path))
     with temporary_beside(Path(os.path.realpath(path))):
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
@@ -55,23 +58,46 @@ def _content(result: Record, suffix: str) -> bytes:
         return json_text(to_stored(result)).encode() + b"\n"
     if suffix == ".nc":
         return netcdf(result)
-    if suffix in PAGES:
-        from reliability.report.page import page
+    if suffix == ".csv":
+        return sheets.csv(result)
+    if suffix == ".xlsx":
+        return sheets.xlsx(result)
+    # This loads matplotlib, which takes a second.
+    from reliability.report.page import page
 
-        return page(result).encode(errors="replace")
-    from reliability.report import sheets
-
-    return sheets.csv(result) if suffix == ".csv" else sheets.xlsx(result)
+    return page(result).encode(errors="replace")
 
 
 def save(result: Record, path: str | os.PathLike[str]) -> Path:
-    """Write a result as JSON, CSV or XLSX, or as an HTML report, or a fit as NetCDF, by the suffix of `path`."""
+    """Write a result as a report or as a data file.
+
+    Parameters
+    ----------
+    result
+        What any analysis or `fit` gives.
+    path : str or Path
+        Its suffix says what to write: ".html" for a report, ".json", ".csv" or ".xlsx" for data, and ".nc" for a fit
+        with its draws. An input of the analysis is never overwritten.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> from reliability import analyze, load_study, save
+    >>> save(analyze(load_study("fatigue.toml")), "report.html")  # doctest: +SKIP
+    """
     if not isinstance(result, Record) or result.command not in _KINDS:
         raise InputError(f"needs a result to save, not {shown(result)}")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"needs the name of a file, not {shown(path)}")
     target = Path(path).expanduser()
-    check_output(target, (*(FITS if isinstance(result, Fit) else DATA), *PAGES), result._context.get("inputs", ()))
+    suffixes = [*DATA, *PAGES]
+    if isinstance(result, Fit):
+        suffixes = [*FITS, *PAGES]
+    check_output(target, suffixes, result.origin.input_files)
     try:
         content = _content(result, target.suffix.lower())
     except OSError as error:
@@ -82,13 +108,29 @@ def save(result: Record, path: str | os.PathLike[str]) -> Path:
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
-    """A result from a JSON or NetCDF file that `save` or `--out` wrote."""
+    """Read a result that `save` or `--out` wrote.
+
+    Parameters
+    ----------
+    path : str or Path
+        A JSON file, or the NetCDF file of a fit.
+
+    Returns
+    -------
+    Result
+        It is of the kind that was saved. It does not hold its model, so figures of the model cannot be drawn from it.
+
+    Examples
+    --------
+    >>> from reliability import load_result
+    >>> load_result("result.json").pf  # doctest: +SKIP
+    """
     if Path(path).suffix.lower() in (".csv", ".xlsx", *PAGES):
         raise InputError("does not load back; only a result saved as .json, or a fit as .nc, does", str(path))
     content = read_bytes(Path(path).expanduser(), _MAX_BYTES)
     try:
-        if content.startswith(b"\x89HDF"):
-            return from_stored(stored_in(content, str(path)), _KINDS)._with(netcdf=content)
+        if content.startswith(HDF5_SIGNATURE):
+            return with_origin(from_stored(stored_in(content, str(path)), _KINDS), netcdf=content)
         return from_stored(json.loads(decode(content, str(path))), _KINDS)
     except InputError as error:
         raise InputError(error.faults, str(path)) from None

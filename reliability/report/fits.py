@@ -2,42 +2,50 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 from reliability.report.digits import amount
-from reliability.report.tables import Grid
+from reliability.report.grid import Grid, Part
+from reliability.results.fit import Fit
+from reliability.results.rows import ComparisonRow, ParameterRow, PredictiveCheckRow
 
 
-def fit_parts(result: Any) -> Iterator[str | Grid]:
+def _how_to_use(result: Fit) -> str:
+    saved_as = result.origin.saved_as
+    name = json.dumps(saved_as or "fit.nc", ensure_ascii=False)
+    lines = "\n".join(line.replace("FILE", name) for line in result.use)
+    if saved_as:
+        return f"To use it, paste into a study:\n{lines}"
+    return f"Save it with --out fit.nc. Then, paste into a study:\n{lines}"
+
+
+def _parameter_cells(row: ParameterRow, unit: str) -> list[str]:
+    moments = [amount(row["mean"], unit), amount(row["std"], "", 2)]
+    if not row["std"]:
+        return [*moments, "fixed", "", ""]
+    return [*moments, " to ".join(amount(end) for end in row["interval"]), f"{row['r_hat']:.3f}", f"{row['ess']:.0f}"]
+
+
+def _comparison_cells(row: ComparisonRow) -> list[str]:
+    return [row["family"], f"{row['elpd']:.1f}", f"{row['behind']:.1f} ± {row['error']:.1f}", f"{row['pareto_k']:.2f}"]
+
+
+def _check_cells(row: PredictiveCheckRow) -> list[str]:
+    verdict = "FAILS"
+    if row["passes"]:
+        verdict = "passes"
+    return [row["statistic"], f"{row['p_value']:.3f}", verdict]
+
+
+def fit_parts(result: Fit) -> Iterator[Part]:
     yield result.summary
     if result.use:
-        saved = result._context.get("saved_as")
-        lines = "\n".join(
-            line.replace("FILE", json.dumps(saved or "fit.nc", ensure_ascii=False)) for line in result.use
-        )
-        yield f"{'To use it' if saved else 'Save it with --out fit.nc. Then'}, paste into a study:\n{lines}"
-    rows = [
-        [name, amount(row["mean"], result.units[name]), amount(row["std"], "", 2)]
-        + (
-            [" to ".join(amount(end) for end in row["interval"]), f"{row['r_hat']:.3f}", f"{row['ess']:.0f}"]
-            if row["std"]
-            else ["fixed", "", ""]
-        )
-        for name, row in result.parameters.items()
-    ]
-    yield Grid(
-        f"Parameters, with {result.divergences} divergences",
-        ["parameter", "mean", "std", "95 % interval", "R-hat", "ESS"],
-        rows,
-    )
+        yield _how_to_use(result)
+    rows = [[name, *_parameter_cells(row, result.units[name])] for name, row in result.parameters.items()]
+    header = ["parameter", "mean", "std", "95 % interval", "R-hat", "ESS"]
+    yield Grid(f"Parameters, with {result.divergences} divergences", header, rows)
     rows = [[name, amount(curve["m"]), amount(curve["log_c"], "", 5)] for name, curve in result.curves.items()]
     yield Grid("Curves", ["curve", "m", "log_c"], rows)
-    rows = [
-        [row["family"], f"{row['elpd']:.1f}", f"{row['behind']:.1f} ± {row['error']:.1f}", f"{row['pareto_k']:.2f}"]
-        for row in result.comparison
-    ]
+    rows = [_comparison_cells(row) for row in result.comparison]
     yield Grid("Leave-one-out comparison", ["family", "LOO elpd", "behind", "largest Pareto k"], rows)
-    rows = [
-        [r["statistic"], f"{r['p_value']:.3f}", "passes" if r["passes"] else "FAILS"] for r in result.predictive_check
-    ]
+    rows = [_check_cells(row) for row in result.predictive_check]
     yield Grid("Posterior predictive check", ["predictive check", "p", ""], rows)

@@ -3,36 +3,43 @@
 It is worked out from the result's inspections, so that a stored result without `given` is described too.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
-from reliability.analysis.conditions import condition, with_conditions
-from reliability.analysis.result import Result, Year
+from reliability.results.conditions import condition, with_conditions
+from reliability.results.decisions import Plan
+from reliability.results.rows import InspectionRow
+from reliability.results.run import Result, Year
 
-Rows = list[Mapping[str, Any]]
+
+class Inspections(NamedTuple):
+    """Those that took place, those that a plan adds after them, and the year of its repair."""
+
+    real: list[InspectionRow]
+    planned: list[InspectionRow]
+    repair: float | None
+
+    def years(self) -> tuple[list[float], list[float], float | None]:
+        return [row["year"] for row in self.real], [row["year"] for row in self.planned], self.repair
 
 
-def real_and_planned(result: Result) -> tuple[Rows, Rows]:
-    """The rows of the inspections that took place, and of those that a plan adds after them."""
+def inspections_of(result: Result) -> Inspections:
     rows = list(result.inspections)
-    real = len(rows) - len(getattr(result, "schedule", None) or ())
-    return rows[:real], rows[real:]
-
-
-def _history(result: Result) -> tuple[list[float], list[float], float | None]:
-    real, planned = real_and_planned(result)
-    return [row["year"] for row in real], [row["year"] for row in planned], getattr(result, "repair_by", None)
+    if not isinstance(result, Plan):
+        return Inspections(rows, [], None)
+    real = len(rows) - len(result.schedule or ())
+    return Inspections(rows[:real], rows[real:], result.repair_by)
 
 
 def marked_years(result: Result) -> list[Year]:
     """`by_year`, with `since` and `given`."""
-    return with_conditions(result.by_year, *_history(result))
+    return with_conditions(result.by_year, *inspections_of(result).years())
 
 
 def given_phrase(result: Result) -> str:
     """Such as ", given survival to year 10 and the outcome of 1 inspection". Empty without inspections."""
-    given = condition(*_history(result))
-    return f", given {given}" if given else ""
+    if not result.inspections:
+        return ""
+    return f", given {condition(*inspections_of(result).years())}"
 
 
 def last_inspection(result: Result) -> float:

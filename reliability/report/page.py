@@ -7,65 +7,68 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping
 from importlib.resources import files
-from typing import Any
+from typing import NamedTuple
 
 import jinja2
 import matplotlib.style
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from reliability.report import figures
+from reliability.report import figures, run_summary
 from reliability.report.cracks import inspection_grids
-from reliability.report.decisions import PARTS
 from reliability.report.digits import amount, estimate_text, index_text, pretty_unit, probability
 from reliability.report.figures.canvas import NothingToDrawError
+from reliability.report.grid import Grid, Part
 from reliability.report.inspected import given_phrase, marked_years
-from reliability.report.sea import sea_grids, sea_sentences
-from reliability.report.tables import (
-    Grid,
-    estimate_rows,
-    few_tests_sentence,
-    importance_rows,
-    importance_sentences,
-    mode_rows,
-    period_phrase,
-)
+from reliability.report.parts import own_parts
+from reliability.report.sea_summary import sea_grids, sea_sentences
+from reliability.results.decisions import Plan
+from reliability.results.record import Record, SeededRecord
+from reliability.results.run import Result
+from reliability.results.vessel import Vessel
 
-_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9.5}
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9.5}
+# In inches, so that two figures fill the width of a page. The dots are for the parts that are no vectors.
+_FIGURE_SIZE, _DOTS_PER_INCH = (4.9, 3.9), 150
+_YEARS_SHOWN = 5
+_NOMINAL_VALUES_IN_THE_ANSWER = 2
 
 
-def _drawn(result: Any) -> Iterator[dict[str, str]]:
+class _Picture(NamedTuple):
+    """`data` is an SVG image in Base64."""
+
+    name: str
+    caption: str
+    data: str
+
+
+def _svg(figure: Figure) -> bytes:
+    figure.set_dpi(_DOTS_PER_INCH)
+    image = io.BytesIO()
+    # With a layout engine, savefig would draw the figure twice.
+    FigureCanvasSVG(figure).print_svg(image, metadata={"Date": None, "Creator": None})  # type: ignore[no-untyped-call]
+    return image.getvalue()
+
+
+def _pictures(result: Record) -> Iterator[_Picture]:
     """Each figure that applies, with the first paragraph of its docstring as the caption."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # The browser draws the text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for draw in figures.IN_A_REPORT:
-            figure = Figure(figsize=(4.9, 3.9), layout="constrained")
+            figure = Figure(figsize=_FIGURE_SIZE, layout="constrained")
             try:
                 draw(result, figure.add_subplot())
             except NothingToDrawError:
                 continue
-            figure.set_dpi(150)
-            # With a layout engine, savefig would draw the figure twice.
-            canvas: Any = FigureCanvasSVG(figure)
-            canvas.print_svg(image := io.BytesIO(), metadata=dict.fromkeys(("Date", "Creator")))
-            caption = " ".join((inspect.getdoc(draw) or "").split("\n\n")[0].split())
-            yield {"name": draw.__name__, "caption": caption, "data": base64.b64encode(image.getvalue()).decode()}
+            first_paragraph = (inspect.getdoc(draw) or "").split("\n\n")[0]
+            yield _Picture(draw.__name__, " ".join(first_paragraph.split()), base64.b64encode(_svg(figure)).decode())
 
 
-def _run_tables(result: Any) -> Iterator[str | Grid]:
-    rows = [[key, amount(value, result.units.get(key, ""))] for key, value in result.nominal.items()]
-    yield Grid("Nominal answer, with every input at its median", ["quantity", "value"], rows)
-    yield Grid("Failure modes", ["mode", "share", "pf", "β"], mode_rows(result))
-    yield Grid("What matters", *importance_rows(result))
-    yield from importance_sentences(result)
-    yield _year_grid(result)
-
-
-def _year_grid(result: Any) -> Grid:
-    """About five years; and with inspections, the last year before each."""
+def _year_grid(result: Result) -> Grid:
+    """A few of the years; and with inspections, the last year before each."""
     years = marked_years(result)
-    step = max(len(years) // 5, 1)
+    step = max(len(years) // _YEARS_SHOWN, 1)
     shown = {1, len(years), *range(step, len(years), step)}
     shown |= {math.floor(row["year"]) for row in result.inspections}
     picked = [row for position, row in enumerate(years, 1) if position in shown]
@@ -77,51 +80,75 @@ def _year_grid(result: Any) -> Grid:
     return Grid("By year", ["year", "pf since the last inspection", "pf in that year", "given"], rows)
 
 
-def _sentences(result: Any) -> Iterator[str]:
-    if getattr(result, "remaining_pf", None) is not None:
-        # A second probability beside the plan's own would be taken for it. The yearly table has this one.
-        yield from [few_tests_sentence(result)] if result.few_tests else ()
-    elif result.pf is not None:
-        pf, interval = estimate_text(result.pf, result.interval)
-        bounds = f"95 % interval {interval}" if interval else f"by {result.method.upper()}, with no interval"
-        index = index_text(result.beta, result.interval)
-        period = period_phrase(result)
+def _answer(result: Result) -> str:
+    if result.pf is None and result.reason:
+        return f"There is no trustworthy answer. {result.reason}"
+    if result.pf is None:
+        values = [f"{key} is {text}" for key, text in run_summary.nominal_texts(result).items()]
+        first = " and ".join(values[:_NOMINAL_VALUES_IN_THE_ANSWER])
+        return f"The nominal {first}. No input is random, so there is no probability."
+    pf, interval = estimate_text(result.pf, result.interval)
+    bounds = f"by {str(result.method).upper()}, with no interval"
+    if interval:
+        bounds = f"95 % interval {interval}"
+    period = run_summary.period_phrase(result)
+    if result.inspections:
+        period += f"{given_phrase(result)},"
+    index = index_text(result.beta, result.interval)
+    return f"The probability of failure{period} is {pf} ({bounds}), and the reliability index is {index}."
+
+
+def _run_parts(result: Result) -> Iterator[Part]:
+    # A second probability beside a plan's own would be taken for it. The yearly table has that one.
+    if not (isinstance(result, Plan) and result.remaining_pf is not None):
+        yield _answer(result)
+    if result.few_tests:
+        yield run_summary.few_tests_sentence(result)
+    yield from sea_sentences(result)
+    nominal = [list(pair) for pair in run_summary.nominal_texts(result).items()]
+    yield Grid("Nominal answer, with every input at its median", ["quantity", "value"], nominal)
+    yield run_summary.modes_grid(result)
+    yield run_summary.importance_grid(result)
+    yield from run_summary.importance_sentences(result)
+    yield _year_grid(result)
+    yield from sea_grids(result)
+    yield from inspection_grids(result)
+    yield from run_summary.model_grids(result)
+
+
+def _settings(result: Record) -> dict[str, object]:
+    """Those that were set."""
+    if not isinstance(result, SeededRecord):
+        return {}
+    settings: dict[str, object] = {}
+    for key, value in {"seed": result.seed, **result.settings}.items():
+        if isinstance(value, Mapping):
+            value = dict(value)
+        if value or value == 0:
+            settings[key] = value
+    return settings
+
+
+def page(result: Record) -> str:
+    parts = own_parts(result)
+    methods = None
+    subject_of_methods = ""
+    if isinstance(result, Result) and not isinstance(result, Vessel):
+        parts += _run_parts(result)
+        methods = run_summary.estimates_grid(result)
         if result.inspections:
-            period += f"{given_phrase(result)},"
-        yield f"The probability of failure{period} is {pf} ({bounds}), and the reliability index is {index}."
-        yield from [few_tests_sentence(result)] if result.few_tests else ()
-    elif result.reason:
-        yield f"There is no trustworthy answer. {result.reason}"
-    else:
-        first = [f"{key} is {amount(value, result.units.get(key, ''))}" for key, value in result.nominal.items()][:2]
-        yield f"The nominal {' and '.join(first)}. No input is random, so there is no probability."
-
-
-def page(result: Any) -> str:
-    parts = list(PARTS[result.command](result)) if result.command in PARTS else []
-    is_run = hasattr(result, "estimates") and result.command != "table"
-    if is_run:
-        parts += [
-            *_sentences(result),
-            *sea_sentences(result),
-            *_run_tables(result),
-            *sea_grids(result),
-            *inspection_grids(result),
-        ]
+            subject_of_methods = f"pf{run_summary.period_phrase(result)}{given_phrase(result)}"
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(unit=pretty_unit, amount=amount)
     template = environment.from_string((files("reliability.report") / "page.html").read_text(encoding="utf-8"))
-    settings = {"seed": result.seed, **result.settings}
     return template.render(
         r=result,
         title=result.title or "Reliability analysis",
         sentences=[part for part in parts if isinstance(part, str)],
         grids=[part for part in parts if isinstance(part, Grid) and part.rows],
-        figures=list(_drawn(result)),
-        subject_of_methods=f"pf{period_phrase(result)}{given_phrase(result)}" if is_run and result.inspections else "",
-        methods=Grid(
-            "", ["method", "pf", "β", "95 % interval", "evaluations"], estimate_rows(result) if is_run else []
-        ),
-        settings={k: dict(v) if isinstance(v, Mapping) else v for k, v in settings.items() if v or v == 0},
-        command=result._context.get("command_line"),
+        figures=list(_pictures(result)),
+        subject_of_methods=subject_of_methods,
+        methods=methods,
+        settings=_settings(result),
+        command=result.origin.command_line,
     )

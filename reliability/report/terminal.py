@@ -1,30 +1,28 @@
 """Summaries that fit one screen. Users' text is printed as it is, never as markup."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from reliability.analysis.conditions import annual_pf_ahead
-from reliability.analysis.result import Result
+from reliability.report import run_summary
 from reliability.report.cracks import inspection_grids
-from reliability.report.decisions import PARTS
 from reliability.report.digits import amount, percent, probability
+from reliability.report.grid import Grid, Part
 from reliability.report.inspected import last_inspection
-from reliability.report.sea import sea_sentences
-from reliability.report.tables import (
-    Grid,
-    answer_sentence,
-    estimate_rows,
-    few_tests_sentence,
-    importance_rows,
-    importance_sentences,
-)
+from reliability.report.parts import own_parts
+from reliability.report.sea_summary import sea_sentences
+from reliability.results.conditions import annual_pf_ahead
+from reliability.results.record import Record
+from reliability.results.run import Check, Result, Year
 
 _MOST_INPUTS = 6
+# The width of the labels on the left, such as "Nominal".
+_LABEL_WIDTH = 9
+
+_CatalogRow = Mapping[str, object]
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -32,38 +30,56 @@ def literal(text: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text), style=style)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    grid = Table(box=None, pad_edge=False, header_style="dim")
+def _print_table(console: Console, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=None, pad_edge=False, header_style="dim")
     for title in header:
-        grid.add_column(literal(title), overflow="fold")
+        table.add_column(literal(title), overflow="fold")
     for row in rows:
-        grid.add_row(*map(literal, row))
-    return grid
+        table.add_row(*map(literal, row))
+    console.print(table)
 
 
-def _line(console: Console, label: str, text: str, style: str = "") -> None:
-    grid = Table.grid()
-    grid.add_column(width=9, style="dim")
-    grid.add_column(overflow="fold")
-    grid.add_row(label, literal(text, style))
-    console.print(grid)
+def _print_grid(console: Console, grid: Grid) -> None:
+    if not grid.rows:
+        return
+    console.print()
+    _print_table(console, grid.header, grid.rows[: grid.brief])
+    if len(grid.rows) > grid.brief:
+        hidden = (grid.total or len(grid.rows)) - grid.brief
+        console.print(literal(f"and {hidden:,} more, which --json shows", "dim"))
+
+
+def _print_line(console: Console, label: str, text: str) -> None:
+    line = Table.grid()
+    line.add_column(width=_LABEL_WIDTH, style="dim")
+    line.add_column(overflow="fold")
+    line.add_row(label, literal(text))
+    console.print(line)
 
 
 def _packed(parts: Sequence[str], width: int) -> str:
     """The parts with commas, in lines that never break inside one."""
     lines = [parts[0]]
     for part in parts[1:]:
-        fits = len(lines[-1]) + len(part) + 3 <= width
-        lines[-1:] = [f"{lines[-1]}, {part}"] if fits else [f"{lines[-1]},", part]
+        longer = f"{lines[-1]}, {part}"
+        if len(longer) < width:
+            lines[-1] = longer
+        else:
+            lines[-1] += ","
+            lines.append(part)
     return "\n".join(lines)
+
+
+def _first_middle_and_last(rows: Sequence[Year]) -> str:
+    picked = dict.fromkeys([rows[0], rows[(len(rows) - 1) // 2], rows[-1]])
+    return ", ".join(f"{row.year:g}: {probability(row.pf)}" for row in picked)
 
 
 def _years_ahead(result: Result) -> str:
     """Only the years after the last inspection: the earlier ones are past, and were known less well."""
     now = last_inspection(result)
     rows = [row for row in result.by_year if row.year > now]
-    picked = dict.fromkeys(rows[i] for i in (0, (len(rows) - 1) // 2, -1))
-    text = f"from year {now:g} to " + ", ".join(f"{row.year:g}: {probability(row.pf)}" for row in picked)
+    text = f"from year {now:g} to {_first_middle_and_last(rows)}"
     annual = annual_pf_ahead(rows, now)
     if not annual:
         return text
@@ -74,93 +90,107 @@ def _years_ahead(result: Result) -> str:
 def _by_year(result: Result) -> str:
     if result.inspections:
         return _years_ahead(result)
-    rows = result.by_year
-    picked = dict.fromkeys(rows[i] for i in (0, (len(rows) - 1) // 2, -1))
-    worst = max((row for row in rows if row.annual_pf >= 0), key=lambda row: row.annual_pf, default=None)
-    text = ", ".join(f"{row.year:g}: {probability(row.pf)}" for row in picked)
-    return f"{text}; worst single year {probability(worst.annual_pf)}" if worst else text
+    text = _first_middle_and_last(result.by_year)
+    annual = [row.annual_pf for row in result.by_year if row.annual_pf >= 0]
+    if not annual:
+        return text
+    return f"{text}; worst single year {probability(max(annual))}"
 
 
-def print_summary(result: Any, console: Console) -> None:
-    if result.title:
-        console.print(literal(result.title, "bold"))
-    checks = getattr(result, "checks", ())
-    for check in checks:
-        if not check.agrees:
-            sides = f"expected {check.expected:.4g}, computed {check.computed:.4g}"
-            console.print(literal(f"CHECK DISAGREES: {check.name}: {sides}", "bold red"))
-    if result.command in PARTS:
-        _print_parts(list(PARTS[result.command](result)), console)
-    else:
-        _print_run(result, console)
-    if checks:
-        console.print()
-    for check in checks:
-        if check.agrees:
-            _line(console, "Check", f"{check.name}: {check.expected:.3g} and {check.computed:.3g} agree")
+def _modes(result: Result) -> str:
+    ranked = sorted(result.modes.items(), key=lambda pair: -pair[1]["share"])
+    shares = [f"{name} {percent(mode['share'])}" for name, mode in ranked[:_MOST_INPUTS]]
+    if len(ranked) > _MOST_INPUTS:
+        shares.append("...")
+    return ", ".join(shares)
 
 
-def _print_parts(parts: Sequence[str | Grid], console: Console) -> None:
-    for position, part in enumerate(parts):
-        if isinstance(part, str):
-            console.print(literal(part, "" if position else "bold"), soft_wrap="\n" in part or ".csv" in part)
-        elif part.rows:
-            console.print()
-            console.print(table(part.header, part.rows[: part.brief]))
-            if len(part.rows) > part.brief:
-                console.print(
-                    literal(f"and {(part.total or len(part.rows)) - part.brief:,} more, which --json shows", "dim")
-                )
+def _short_importance(result: Result) -> Grid:
+    grid = run_summary.importance_grid(result)
+    if len(grid.rows) <= _MOST_INPUTS + 1:
+        return grid
+    rest = list(result.importance.values())[_MOST_INPUTS:]
+    return grid._replace(rows=[*grid.rows[:_MOST_INPUTS], [f"{len(rest)} others", percent(sum(rest))]])
 
 
-def _print_run(result: Result, console: Console) -> None:
+def _print_parts(console: Console, parts: Sequence[Part]) -> None:
+    """The first is the answer."""
+    style = "bold"
+    for part in parts:
+        if isinstance(part, Grid):
+            _print_grid(console, part)
+        else:
+            # Text that is to be pasted must keep its lines.
+            console.print(literal(part, style), soft_wrap="\n" in part or ".csv" in part)
+        style = ""
+
+
+def _print_run(console: Console, result: Result) -> None:
     if not result.complete:
         console.print(literal("INCOMPLETE: the run was interrupted", "bold red"))
     if result.pf is not None:
-        console.print(literal(answer_sentence(result), "bold"))
+        console.print(literal(run_summary.answer_sentence(result), "bold"))
     if result.nominal:
-        parts = (f"{key} {amount(value, result.units.get(key, ''))}" for key, value in result.nominal.items())
-        _line(console, "Nominal", _packed(list(parts), console.width - 9))
+        values = [f"{key} {text}" for key, text in run_summary.nominal_texts(result).items()]
+        _print_line(console, "Nominal", _packed(values, console.width - _LABEL_WIDTH))
     if result.modes:
-        ranked = sorted(result.modes.items(), key=lambda mode: -mode[1]["share"])
-        shares = ", ".join(f"{name} {percent(mode['share'])}" for name, mode in ranked[:_MOST_INPUTS])
-        _line(console, "Modes", shares + ", ..." * (len(ranked) > _MOST_INPUTS))
+        _print_line(console, "Modes", _modes(result))
     if result.few_tests:
-        _line(console, "Fits", few_tests_sentence(result))
-    if sea := list(sea_sentences(result)):
-        _line(console, "Sea", "\n".join(sea))
+        _print_line(console, "Fits", run_summary.few_tests_sentence(result))
+    sea = "\n".join(sea_sentences(result))
+    if sea:
+        _print_line(console, "Sea", sea)
     if result.by_year:
-        _line(console, "By year", _by_year(result))
-    if result.estimates:
-        console.print()
-        console.print(table(["method", "pf", "β", "95 % interval", "evaluations"], estimate_rows(result)))
-        if result.reason and result.pf is not None:
-            console.print(literal(f"* {result.reason}", "dim"))
-    if result.importance:
-        header, rows = importance_rows(result)
-        if len(rows) > _MOST_INPUTS + 1:
-            rest = sum(list(result.importance.values())[_MOST_INPUTS:])
-            rows[_MOST_INPUTS:] = [[f"{len(rows) - _MOST_INPUTS} others", percent(rest)]]
-        console.print()
-        console.print(table(header, rows))
-        for sentence in importance_sentences(result):
-            console.print(literal(sentence, "dim"))
-    _print_parts(list(inspection_grids(result)), console)
+        _print_line(console, "By year", _by_year(result))
+    _print_grid(console, run_summary.estimates_grid(result))
+    if result.reason and result.pf is not None:
+        console.print(literal(f"* {result.reason}", "dim"))
+    _print_grid(console, _short_importance(result))
+    for sentence in run_summary.importance_sentences(result):
+        console.print(literal(sentence, "dim"))
+    for grid in inspection_grids(result):
+        _print_grid(console, grid)
     if result.pf is None and not result.estimates:
         console.print(literal("No input is random, so there is no probability.", "dim"))
 
 
-def print_catalog(rows: Sequence[dict[str, Any]], console: Console) -> None:
-    for section in dict.fromkeys(row["section"] for row in rows):
-        entries = [row for row in rows if row["section"] == section]
-        for source in dict.fromkeys(row["source"] for row in entries):
-            group = [row for row in entries if row["source"] == source]
-            keys = [k for k in group[0] if k not in ("section", "source") and any(r[k] is not None for r in group)]
-            cells = (
-                [v if isinstance(v := r[k], str) else "" if v is None else amount(v, "", 5) for k in keys]
-                for r in group
-            )
-            console.print(literal(f"{section.capitalize()}: {source}", "bold"))
-            console.print(table(keys, cells))
-            console.print()
+def print_summary(result: Record, console: Console) -> None:
+    if result.title:
+        console.print(literal(result.title, "bold"))
+    checks: Sequence[Check] = ()
+    if isinstance(result, Result):
+        checks = result.checks
+    for check in checks:
+        if not check.agrees:
+            sides = f"expected {check.expected:.4g}, computed {check.computed:.4g}"
+            console.print(literal(f"CHECK DISAGREES: {check.name}: {sides}", "bold red"))
+    parts = own_parts(result)
+    if parts:
+        _print_parts(console, parts)
+    elif isinstance(result, Result):
+        _print_run(console, result)
+    if checks:
+        console.print()
+    for check in checks:
+        if check.agrees:
+            _print_line(console, "Check", f"{check.name}: {check.expected:.3g} and {check.computed:.3g} agree")
+
+
+def _catalog_cell(value: object) -> str:
+    if isinstance(value, int | float):
+        return amount(value, "", 5)
+    return str(value or "")
+
+
+def print_catalog(rows: Sequence[_CatalogRow], console: Console) -> None:
+    """A table for each source in each section."""
+    groups: dict[str, list[_CatalogRow]] = {}
+    for row in rows:
+        groups.setdefault(f"{str(row['section']).capitalize()}: {row['source']}", []).append(row)
+    for title, group in groups.items():
+        keys = [key for key in group[0] if key not in ("section", "source")]
+        keys = [key for key in keys if any(row[key] is not None for row in group)]
+        console.print(literal(title, "bold"))
+        _print_table(console, keys, ([_catalog_cell(row[key]) for key in keys] for row in group))
+        console.print()
     console.print(literal("Stresses are in MPa, and log_c is for ranges in MPa.", "dim"))

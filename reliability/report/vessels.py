@@ -1,66 +1,87 @@
 """The sentences and tables of a table of details, which the terminal and the report share."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from reliability.report.digits import amount, estimate_text, index_text, percent, probability
-from reliability.report.tables import Grid
+from reliability.report.grid import Grid, Part
+from reliability.results.rows import DetailRow
+from reliability.results.vessel import Vessel
 
-_WORST = 50
-# By command: the field to rank by, whether its largest is the worst, and the fields to show.
-_SHOWN = {
-    "calibrate": ("value", False, ("value", "design_fatigue_factor")),
-    "plan": ("remaining_pf", True, ("remaining_pf", "repair_by", "schedule", "pod")),
-    "size": ("weight", True, ("weight", "section_modulus")),
+# The rows in the report, and the rows in the terminal.
+_WORST, _MOST_SHIPS, _BRIEF, _BRIEF_UNSOLVED = 50, 200, 10, 5
+_NOMINAL_COLUMNS = 2
+
+
+class _Ranking(NamedTuple):
+    """The field that a command's rows are ranked by, and the fields that are shown."""
+
+    key: str
+    largest_is_worst: bool
+    shown: tuple[str, ...]
+
+
+_RANKINGS = {
+    "calibrate": _Ranking("value", largest_is_worst=False, shown=("value", "design_fatigue_factor")),
+    "plan": _Ranking("remaining_pf", largest_is_worst=True, shown=("remaining_pf", "repair_by", "schedule", "pod")),
+    "size": _Ranking("weight", largest_is_worst=True, shown=("weight", "section_modulus")),
 }
 
 
-def label(row: Any) -> str:
-    return f"{row['vessel']}/{row['name']}" if "vessel" in row else row["name"]
+def label(row: DetailRow) -> str:
+    if "vessel" in row:
+        return f"{row['vessel']}/{row['name']}"
+    return row["name"]
 
 
-def leading_pf(row: Any) -> float | None:
+def leading_pf(row: DetailRow) -> float | None:
     """The probability to quote for a row. A plan's own `pf` covers only the years after its last inspection."""
-    pf: float | None = row.get("remaining_pf", row.get("pf"))
-    return pf
+    return row.get("remaining_pf", row.get("pf"))
 
 
-def severity(row: Any) -> float:
+def _severity(row: DetailRow) -> float:
     """pf; or where nothing is random, whatever of the nominal answer grows towards failure."""
+    pf = row.get("pf")
+    if pf is not None:
+        return pf
     nominal = row.get("nominal", {})
     reserve = nominal.get("life_years", nominal.get("safety_margin"))
-    return row["pf"] if row.get("pf") is not None else -math.inf if reserve is None else -reserve
+    if reserve is None:
+        return -math.inf
+    return -reserve
 
 
-def ranked(result: Any) -> list[Any]:
-    rows = [row for row in result.details if row.get("solved", True)]
-    if result.analysis not in _SHOWN:
-        return sorted(rows, key=severity, reverse=True)
-    key, falling, _ = _SHOWN[result.analysis]
-    return sorted(rows, key=lambda row: math.inf if row.get(key) is None else row[key], reverse=falling)
+def _number_at(row: Mapping[str, object], key: str) -> float:
+    value = row.get(key)
+    if isinstance(value, int | float):
+        return value
+    return math.inf
 
 
-def _cell(value: Any) -> str:
-    return (
-        ", ".join(map(str, value))
-        if isinstance(value, tuple)
-        else value
-        if isinstance(value, str)
-        else ""
-        if value is None
-        else amount(value)
-    )
+def _solved(result: Vessel) -> list[DetailRow]:
+    return [row for row in result.details if row.get("solved", True)]
 
 
-def _nominal_cell(nominal: Mapping[str, float], key: str) -> str:
-    if key == "calculated_damage" and key not in nominal:
-        key = "damage"
-    return amount(nominal.get(key), "", 3)
+def ranked(result: Vessel) -> list[DetailRow]:
+    """The solved details, with the worst first."""
+    ranking = _RANKINGS.get(result.analysis)
+    if ranking is None:
+        return sorted(_solved(result), key=_severity, reverse=True)
+    return sorted(_solved(result), key=lambda row: _number_at(row, ranking.key), reverse=ranking.largest_is_worst)
 
 
-def _plan_sentences(result: Any) -> Iterator[str]:
-    plans = [row for row in result.details if row.get("solved", True)]
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value))
+    if isinstance(value, int | float):
+        return amount(value)
+    return str(value)
+
+
+def _plan_sentences(plans: Sequence[DetailRow]) -> Iterator[str]:
     if not plans:
         return
     limit = plans[0].get("target_pf")
@@ -75,70 +96,99 @@ def _plan_sentences(result: Any) -> Iterator[str]:
         )
 
 
-def _sentences(result: Any) -> Iterator[str]:
-    count, period = f"{len(result.details):,} details", f" in {amount(result.years, 'year')}" if result.years else ""
+def _sentences(result: Vessel) -> Iterator[str]:
+    count = f"{len(result.details):,} details"
     if result.pf is None:
         yield f"{count}. {result.reason}".strip()
         if result.analysis == "plan":
-            yield from _plan_sentences(result)
+            yield from _plan_sentences(_solved(result))
         return
-    pf, interval = estimate_text(result.pf, result.interval)
     is_inspected = any(row.get("given") for row in result.details)
-    if is_inspected and result.years:
+    period = ""
+    if result.years and is_inspected:
         period = f" by year {result.years:g}"
-    yield f"pf{period} of any of {count} = {pf} ({f'95 %: {interval}' if interval else 'no interval'})"
+    elif result.years:
+        period = f" in {amount(result.years, 'year')}"
+    pf, interval = estimate_text(result.pf, result.interval)
+    bounds = "no interval"
+    if interval:
+        bounds = f"95 %: {interval}"
+    yield f"pf{period} of any of {count} = {pf} ({bounds})"
     if is_inspected:
         yield "The pf of an inspected detail counts from its last inspection, given its outcomes and survival."
     yield f"Common inputs: {', '.join(result.common) or 'none'}."
-    low, high = (probability(result.bounds[key], 3) for key in ("fully_dependent", "independent"))
+    low = probability(result.bounds["fully_dependent"], 3)
+    high = probability(result.bounds["independent"], 3)
     yield f"Fully dependent details would give {low}, and independent ones {high}."
     yield f"The expected number of failures is {amount(result.expected_failures, '', 3)}."
 
 
-def vessel_parts(result: Any) -> Iterator[str | Grid]:
+def _ships_grid(result: Vessel) -> Grid:
+    rows = []
+    for ship in sorted(result.vessels, key=lambda ship: -(ship.get("pf") or 0))[:_MOST_SHIPS]:
+        expected = amount(ship.get("expected_failures"), "", 3)
+        rows.append([ship["vessel"], f"{ship['details']:,}", probability(ship.get("pf")), expected])
+    return Grid("Ships", ["vessel", "details", "pf", "expected failures"], rows, _BRIEF)
+
+
+def _probability_cells(row: DetailRow) -> list[str]:
+    """pf, β, its share of the expected failures, and the input that matters most."""
+    cells = ["", ""]
+    pf = row.get("pf")
+    if pf is not None:
+        cells = [estimate_text(pf, row["interval"])[0], index_text(row["beta"], row["interval"])]
+    share = ""
+    if "share" in row:
+        share = percent(row["share"])
+    return [*cells, share, next(iter(row.get("importance", ())), "")]
+
+
+def _nominal_keys(details: Sequence[DetailRow]) -> list[str]:
+    if not details:
+        return []
+    keys = list(details[0]["nominal"])[:_NOMINAL_COLUMNS]
+    if "calculated_damage" not in keys and any("calculated_damage" in row["nominal"] for row in details):
+        keys.insert(1, "calculated_damage")
+    return keys
+
+
+def _nominal_cell(nominal: Mapping[str, float], key: str) -> str:
+    if key == "calculated_damage" and key not in nominal:
+        key = "damage"
+    return amount(nominal.get(key), "", 3)
+
+
+def _details_grid(result: Vessel) -> Grid:
+    details = ranked(result)
+    decided = []
+    if result.analysis in _RANKINGS:
+        decided = [key for key in _RANKINGS[result.analysis].shown if any(row.get(key) is not None for row in details)]
+    nominal = []
+    if not decided:
+        nominal = _nominal_keys(details)
+    # A plan's own pf covers only the years after its last inspection, so it would mislead here.
+    shows_pf = "remaining_pf" not in decided
+
+    header = ["detail", *decided]
+    if "value" in header and result.solve_for:
+        header[header.index("value")] = result.solve_for
+    if shows_pf:
+        header += ["pf", "β", "share", "matters most"]
+    rows = []
+    for row in details[:_WORST]:
+        cells = [label(row), *(_cell(row.get(key)) for key in decided)]
+        if shows_pf:
+            cells += _probability_cells(row)
+        rows.append([*cells, *(_nominal_cell(row["nominal"], key) for key in nominal)])
+    title = "Details, the worst first"
+    if len(details) > _WORST:
+        title += f" ({_WORST} of {len(details):,}; --out has them all)"
+    return Grid(title, [*header, *nominal], rows, _BRIEF, len(details)).without_empty_columns()
+
+
+def vessel_parts(result: Vessel) -> Iterator[Part]:
     yield from _sentences(result)
-    rows = [
-        [
-            ship["vessel"],
-            f"{ship['details']:,}",
-            probability(ship.get("pf")),
-            amount(ship.get("expected_failures"), "", 3),
-        ]
-        for ship in sorted(result.vessels, key=lambda ship: -(ship.get("pf") or 0))
-    ]
-    yield Grid("Ships", ["vessel", "details", "pf", "expected failures"], rows[:200], 10)
-    order = ranked(result)
-    own = [
-        key for key in _SHOWN.get(result.analysis, ("", False, ()))[2] if any(row.get(key) is not None for row in order)
-    ]
-    nominal = [] if own or not order else list(order[0]["nominal"])[:2]
-    if nominal and any("calculated_damage" in row["nominal"] for row in order):
-        nominal.insert(1, "calculated_damage")
-    header = [
-        "detail",
-        *(result._fields.get("solve_for", key) if key == "value" else key for key in own),
-        "pf",
-        "β",
-        "share",
-        "matters most",
-        *nominal,
-    ]
-    rows = [
-        [label(row), *(_cell(row.get(key)) for key in own)]
-        + (
-            ["", ""]
-            if row.get("pf") is None
-            else [estimate_text(row["pf"], row["interval"])[0], index_text(row["beta"], row["interval"])]
-        )
-        + [percent(row["share"]) if "share" in row else "", next(iter(row.get("importance", ())), "")]
-        + [_nominal_cell(row["nominal"], key) for key in nominal]
-        for row in order[:_WORST]
-    ]
-    filled = [i for i in range(len(header)) if any(row[i] for row in rows)]
-    if "remaining_pf" in own:
-        # A plan's own pf covers only the years after its last inspection, so it would mislead here.
-        filled = [i for i in filled if header[i] not in ("pf", "β", "matters most")]
-    title = "Details, the worst first" + f" ({_WORST} of {len(order):,}; --out has them all)" * (len(order) > _WORST)
-    yield Grid(title, [header[i] for i in filled], [[row[i] for i in filled] for row in rows], 10, len(order))
+    yield _ships_grid(result)
+    yield _details_grid(result)
     rows = [[label(row), row["reason"]] for row in result.details if not row.get("solved", True)]
-    yield Grid("Not solved", ["not solved", "reason"], rows[:_WORST], 5, len(rows))
+    yield Grid("Not solved", ["not solved", "reason"], rows[:_WORST], _BRIEF_UNSOLVED, len(rows))

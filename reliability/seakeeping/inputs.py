@@ -9,8 +9,8 @@ from pydantic import Field, PlainValidator
 
 from distributions.errors import Fault, shown
 from distributions.spec import Spec, rule, table_of
-from reliability.inputs.files import DataFile, naming_the_file, read_file
-from reliability.inputs.quantity import Column, Number, Quantity, declared, number
+from reliability.io.files import DataFile, naming_the_file, read_file
+from reliability.schema.quantity import Column, Quantity, declared, number
 
 
 def _fixed(about: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
@@ -31,9 +31,8 @@ class _Range(Column):
         if isinstance(values, Mapping):
             if set(values) != {"from", "to", "count"} or values["count"] not in range(2, 501):
                 raise ValueError("needs a list, or a table of from, to and a count of 2 to 500")
-            values = np.linspace(
-                self.entry.read(values["from"]), self.entry.read(values["to"]), int(values["count"])
-            ).round(9)
+            ends = self.entry.read_fixed(values["from"]), self.entry.read_fixed(values["to"])
+            values = np.linspace(*ends, int(values["count"])).round(9)
         return tuple(sorted(set(super().read(values))))
 
 
@@ -44,10 +43,10 @@ class Hull(Spec):
         default=None, description="a file that Capytaine reads, of the whole hull or its port half"
     )
     mesh_format: str | None = Field(default=None, description="such as gdf, hst, mar or pnl; by the suffix if absent")
-    length: Number = _fixed("of the waterline", "m", None, above=0)
-    breadth: Number = _fixed("of the waterline", "m", None, above=0)
-    block_coefficient: Number = _fixed("before the bilges take about 1 % of it", "", None, least=0.5, most=0.97)
-    panel_size: Number = _fixed("along the hull; a sixtieth of the length if absent", "m", None, above=0)
+    length: float | None = _fixed("of the waterline", "m", None, above=0)
+    breadth: float | None = _fixed("of the waterline", "m", None, above=0)
+    block_coefficient: float | None = _fixed("before the bilges take about 1 % of it", "", None, least=0.5, most=0.97)
+    panel_size: float | None = _fixed("along the hull; a sixtieth of the length if absent", "m", None, above=0)
 
     @rule
     def _one_way(self) -> Iterator[Fault]:
@@ -63,10 +62,10 @@ class Hull(Spec):
 class Mass(Spec):
     """A mass spread evenly along the centreline."""
 
-    start: Number = _fixed("x of its aft end", "m")
-    end: Number = _fixed("x of its forward end", "m")
-    mass: Number = _fixed("in tonnes", "tonne", above=0)
-    z: Number = _fixed("of its centre; the condition's vcg if absent", "m", None)
+    start: float = _fixed("x of its aft end", "m")
+    end: float = _fixed("x of its forward end", "m")
+    mass: float = _fixed("in tonnes", "tonne", above=0)
+    z: float | None = _fixed("of its centre; the condition's vcg if absent", "m", None)
 
     @rule
     def _has_length(self) -> Iterator[Fault]:
@@ -78,35 +77,44 @@ class Loading(Spec):
     """A loading condition, on an even keel."""
 
     name: Name = Field(description="of the condition, and of its folder")
-    draught: Number = _fixed("from the keel", "m", above=0)
-    vcg: Number = _fixed("height of the centre of gravity", "m", None)
+    draught: float = _fixed("from the keel", "m", above=0)
+    vcg: float | None = _fixed("height of the centre of gravity", "m", None)
     masses: tuple[Mass, ...] = Field(default=(), description="the mass is spread as the buoyancy is if absent")
-    roll_radius: Number = _fixed("of gyration of each section; 0.35 of the breadth if absent", "m", None, above=0)
-    roll_damping: Number = _fixed("added to the waves' own, as a share of critical", "", 0.05, least=0, most=1)
-    speed: Number = _fixed("of the ship", "m/s", 0.0, least=0, below=25)
+    roll_radius: float | None = _fixed("of gyration of each section; 0.35 of the breadth if absent", "m", None, above=0)
+    roll_damping: float = _fixed("added to the waves' own, as a share of critical", "", 0.05, least=0, most=1)
+    speed: float = _fixed("of the ship", "m/s", 0.0, least=0, below=25)
 
     @rule
     def _has_a_height(self) -> Iterator[Fault]:
         is_needed = not self.masses or any(mass.z is None for mass in self.masses)
-        if is_needed != (self.vcg is not None):
-            yield Fault("vcg", "is missing; add it" if is_needed else "has no effect, since every mass has its z")
+        if is_needed and self.vcg is None:
+            yield Fault("vcg", "is missing; add it")
+        elif self.vcg is not None and not is_needed:
+            yield Fault("vcg", "has no effect, since every mass has its z")
+
+    def height_of(self, mass: Mass | None = None) -> float:
+        """Of the centre of one mass, or of the whole ship, above the waterline."""
+        if mass is not None and mass.z is not None:
+            return mass.z - self.draught
+        assert self.vcg is not None
+        return self.vcg - self.draught
 
 
 class Point(Spec):
     """A point on the shell, whose pressure is wanted."""
 
     name: Name = Field(description="of the point, and of its file")
-    x: Number = _fixed("forwards", "m")
-    y: Number = _fixed("to port", "m")
-    z: Number = _fixed("above the keel", "m")
+    x: float = _fixed("forwards", "m")
+    y: float = _fixed("to port", "m")
+    z: float = _fixed("above the keel", "m")
 
 
 class Cut(Spec):
     """A section, whose moments and shear forces are wanted."""
 
     name: Name = Field(description="of the section, and of its files")
-    x: Number = _fixed("forwards", "m")
-    neutral_axis: Number = _fixed("height above the keel, which the moments are about", "m")
+    x: float = _fixed("forwards", "m")
+    neutral_axis: float = _fixed("height above the keel, which the moments are about", "m")
 
 
 class Seakeeping(Spec):
@@ -124,9 +132,9 @@ class Seakeeping(Spec):
         _Range(Quantity("deg", least=0, most=180, fixed=True), 1),
         (0.0, 30.0, 60.0, 90.0, 120.0, 150.0, 180.0),
     )
-    depth: Number = _fixed("of the water; deep if absent", "m", None, above=0)
-    density: Number = _fixed("of the water", "kg/m^3", 1025.0, least=900, most=1300)
-    wetting: Number = _fixed(
+    depth: float | None = _fixed("of the water; deep if absent", "m", None, above=0)
+    density: float = _fixed("of the water", "kg/m^3", 1025.0, least=900, most=1300)
+    wetting: float | None = _fixed(
         "has no effect, since the wet zone follows the load; accepted for files of release 0.1",
         "m",
         None,
@@ -142,6 +150,6 @@ class Seakeeping(Spec):
         for key in ("conditions", "points", "sections"):
             names = [each.name.casefold() for each in getattr(self, key)]
             if len(set(names)) < len(names):
-                yield Fault(key, "a name stands twice; give each its own")
+                yield Fault(key, "a name is used twice; give each its own")
         if self.depth is not None and any(self.depth <= 1.05 * each.draught for each in self.conditions):
             yield Fault("depth", "must be more than 1.05 times the draught")

@@ -22,7 +22,12 @@ def _simple_half(hull: Hull, draught: float) -> Any:
     """A parallel middle body, with ends whose breadth falls as a power."""
     from capytaine import Mesh
 
-    size, half, fullness = hull.panel_size or hull.length / 60, hull.breadth / 2, hull.block_coefficient
+    assert hull.length is not None
+    assert hull.breadth is not None
+    assert hull.block_coefficient is not None
+    size = hull.panel_size or hull.length / 60
+    half = hull.breadth / 2
+    fullness = hull.block_coefficient
     bilge, power = min(0.1 * half, 0.4 * draught), min(2.5, fullness / (1 - fullness))
     stations, rows, across = (
         max(math.ceil(x / size), least) for x, least in ((hull.length, 8), (1.6 * draught, 3), (0.8 * half, 3))

@@ -63,12 +63,8 @@ class Ship:
         loading, panels, shares = self.loading, self.panels, (np.arange(_SLICES) + 0.5) / _SLICES
         if not loading.masses:
             x, masses = panels.centres[:, 0], self.flow.density * panels.volumes[:, 2]
-            return np.column_stack([x, 0 * x, 0 * x + loading.vcg - loading.draught]), masses
-        places = [
-            (m.start + s * (m.end - m.start), 0, (loading.vcg if m.z is None else m.z) - loading.draught)
-            for m in loading.masses
-            for s in shares
-        ]
+            return np.column_stack([x, 0 * x, 0 * x + loading.height_of()]), masses
+        places = [(m.start + s * (m.end - m.start), 0, loading.height_of(m)) for m in loading.masses for s in shares]
         return np.array(places), np.repeat([1e3 * m.mass / _SLICES for m in loading.masses], _SLICES)
 
     def _balance(self) -> tuple[str, str]:
@@ -78,7 +74,7 @@ class Ship:
     def _faults(self) -> Iterator[Fault]:
         weight, trim = self._balance()
         if abs(self.weight / self.displacement - 1) > 0.03:
-            yield Fault("masses", f"{weight}; mend the masses or the draught")
+            yield Fault("masses", f"{weight}; correct the masses or the draught")
         elif self._trim > 0.01:
             yield Fault("masses", f"{trim}; move them, since the ship is taken to be on an even keel")
         (aft, fore), overhang = self.panels.ends, 0.1 * np.ptp(self.panels.ends)
@@ -87,7 +83,7 @@ class Ship:
         if self.gm <= 0:
             yield Fault("vcg", f"leaves a metacentric height of {self.gm:.3g} m, so the ship is not stable")
 
-    def cautions(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         weight, trim = self._balance()
         if abs(self.weight / self.displacement - 1) > 0.005:
             yield f"{weight}. The masses were scaled to match."

@@ -1,8 +1,8 @@
 """The catalogues as rows to list and search."""
 
 import re
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from reliability.fatigue import munse_details, ships
 from reliability.fatigue.catalogue import CURVES
@@ -10,13 +10,18 @@ from reliability.fatigue.joints import JOINTS
 from reliability.fracture import detection, paris
 from reliability.fracture.steels import STEELS
 
-Row = dict[str, Any]
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Row = Mapping[str, object]
+# A word of no more letters than this is a class, such as D, and not the start of a longer word.
+_LONGEST_CLASS = 2
 
 
 def _curves() -> Iterator[Row]:
-    for c in CURVES.values():
+    for curve in CURVES.values():
         keys = ("name", "m", "log_c", "basis", "m2", "knee_cycles", "thickness_exponent", "source")
-        yield {key: getattr(c, key) for key in keys}
+        yield {key: getattr(curve, key) for key in keys}
 
 
 def _joints() -> Iterator[Row]:
@@ -68,6 +73,12 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
 }
 
 
+def _pattern(word: str) -> str:
+    if len(word) > _LONGEST_CLASS:
+        return re.escape(word)
+    return rf"(?<![^\W_]){re.escape(word)}(?![^\W_])"
+
+
 def search_catalog(words: str = "") -> list[Row]:
     """The entries that hold every word. A first word that names a section searches that one alone."""
     wanted = words.casefold().split()
@@ -75,9 +86,8 @@ def search_catalog(words: str = "") -> list[Row]:
     wanted = wanted[len(sections) :]
     if sections == ["details"]:
         sections.append("joints")
-    # A letter or two is a class, such as D, and not the start of a word.
-    patterns = [rf"(?<![^\W_]){re.escape(word)}(?![^\W_])" if len(word) < 3 else re.escape(word) for word in wanted]
-    found = []
+    patterns = [_pattern(word) for word in wanted]
+    found: list[Row] = []
     for section in sections or SECTIONS:
         for row in SECTIONS[section]():
             text = " ".join(value for value in row.values() if isinstance(value, str)).casefold()
@@ -86,10 +96,25 @@ def search_catalog(words: str = "") -> list[Row]:
     return found
 
 
-def catalog(words: str = "") -> Any:
-    """The catalogue entries that hold every word, as a pandas table. Stresses are in MPa.
+def catalog(words: str = "") -> "DataFrame":
+    """Search the built-in curves, joints, details, steels, ships, Paris laws and detection curves.
 
-    A first word of curves, joints, details, steels, ships, paris or detection searches that section alone.
+    Parameters
+    ----------
+    words : str, optional
+        An entry must hold every one of them. A first word of "curves", "joints", "details", "steels", "ships",
+        "paris" or "detection" searches that section alone.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each entry. Stresses are in MPa.
+
+    Examples
+    --------
+    >>> from reliability import catalog
+    >>> catalog("curves dnv-air D").name.tolist()
+    ['dnv-air/D']
     """
     import pandas as pd
 

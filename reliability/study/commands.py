@@ -1,145 +1,355 @@
-"""The analyses as they are exported: each takes a table of details too, and can spread and resume a long run."""
+"""The analyses as they are exported. Each takes a table of details too, and can spread and resume a long run."""
 
-import functools
-import inspect
-import os
-import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import cast
 
-import numpy as np
-
-from distributions.errors import Fault, InputError
-from reliability.analysis import analyze as single
-from reliability.analysis.settings import Analysis, Study, as_study
+from reliability.analysis.run import Extent, Progress
 from reliability.decisions import calibrate as calibration
 from reliability.decisions import plan as planning
 from reliability.decisions import sensitivity as ranking
-from reliability.decisions import sizing
-from reliability.methods.estimate import SPREAD
-from reliability.study.checkpoint import Checkpoint
-from reliability.study.details.rows import Job
-from reliability.study.details.run import gathered, solve_all
-from reliability.study.details.table import read_details
-from reliability.study.details.vessel import VesselKeys, checked_common
-from reliability.study.workers import Runner, runner
+from reliability.decisions import sizing as sections
+from reliability.decisions.plan_terms import Pod
+from reliability.decisions.targets import Classes, Numbers
+from reliability.results.decisions import Calibration, Plan, Sensitivity, Sizing
+from reliability.results.run import Result
+from reliability.results.vessel import Vessel
+from reliability.study.dispatch import Cluster, File, Request, Sampling, Spreading, Subject, Table, dispatch
+from reliability.study.shared_help import with_shared_help
+from reliability.vessel.job import Decision
 
-_ABOUT = """
-    With `details`, a file, a DataFrame or a list of dicts, it does so for each row; `detail` picks one by name.
-    `common` lists the inputs that a ship's details share, and `full` gives each row all its fields. `client` is a
-    dask Client or a scheduler's address. `checkpoint` is a file to keep finished work in, and `resume` goes on from it.
+
+def _decision(function: Callable[..., Result], **arguments: object) -> Decision:
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return Decision(function.__name__, function, given)
+
+
+@with_shared_help
+def analyze(
+    subject: Subject,
+    *,
+    brief: bool = False,
+    method: str | None = None,
+    target_cov: float | None = None,
+    max_evaluations: float | None = None,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    details: "Table | None" = None,
+    detail: str | None = None,
+    common: Sequence[str] | None = None,
+    full: bool = False,
+    client: "Cluster | None" = None,
+    checkpoint: File | None = None,
+    resume: bool = False,
+) -> Result:
+    """The probability that a detail fails, what matters most to it, and the evidence for it.
+
+    Parameters
+    ----------
+    {subject}
+    brief : bool, default False
+        Work out the probability alone, which is much faster in a loop. The result then has no importance, checks,
+        years or tables, and none of the warnings that come from those.
+    {sampling}
+    {table}
+
+    Returns
+    -------
+    Result
+        For a table of details it also has `details`, and `pf` is the probability that any of them fails.
+
+    {errors}
+
+    Examples
+    --------
+    >>> from distributions import Normal
+    >>> from reliability import Expression, analyze
+    >>> bar = Expression(g="strength - stress", variables={"strength": Normal(mean=300, std=20), "stress": 240})
+    >>> round(analyze(bar, seed=1).beta, 2)
+    3.0
     """
+    sampling = Sampling(method, target_cov, max_evaluations, samples, seed, threads, progress)
+    spreading = Spreading(details, detail, common, full, client, checkpoint, resume)
+    if brief:
+        return dispatch(subject, Request(sampling, spreading, extent=Extent.ANSWER))
+    return dispatch(subject, Request(sampling, spreading))
 
 
-def _begin(checkpoint: Checkpoint, study: Study, *more: object) -> None:
-    """The nominal answer stands for what a model's text does not show, such as the content of a DataFrame."""
-    values = study.model.at_medians().nominal()
-    # The hash of format 1 has no calculated damage.
-    nominal = {key: f"{value:.3g}" for key, value in values.items() if not key.endswith("calculated_damage")}
-    model = re.sub(r" at 0x\w+", "", repr(study.model))
-    settings = [getattr(study.analysis, key) for key in ("method", "target_cov", "max_evaluations", "samples")]
-    hashes = sorted(file.sha256 for file in study.files)
-    checkpoint.begin(
-        study.analysis.seed or 0,
-        model,
-        repr(study.sizing),
-        nominal,
-        settings,
-        hashes,
-        study.details and study.details.digest,
-        *more,
+@with_shared_help
+def calibrate(
+    subject: Subject,
+    solve_for: str,
+    *,
+    target_pf: Numbers = None,
+    target_beta: Numbers = None,
+    target_class: Classes = None,
+    period: str | None = None,
+    fractiles: Mapping[str, float] | None = None,
+    between: Sequence[float] | None = None,
+    method: str | None = None,
+    target_cov: float | None = None,
+    max_evaluations: float | None = None,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    details: "Table | None" = None,
+    detail: str | None = None,
+    common: Sequence[str] | None = None,
+    full: bool = False,
+    client: "Cluster | None" = None,
+    checkpoint: File | None = None,
+    resume: bool = False,
+) -> Calibration | Vessel:
+    """The value of one key at which a model meets a target, or each of a list of targets.
+
+    Parameters
+    ----------
+    {subject}
+    solve_for : str
+        A number of the model, such as "stress_range", or a parameter of a distribution, such as "ctod.median".
+    {targets}
+    {period}
+    fractiles : dict, optional
+        For some random inputs, the fractile of the characteristic value that their partial factor multiplies.
+    between : pair of float, optional
+        Search only between these two values, which are in the unit of the key.
+    {sampling}
+    {table}
+
+    Returns
+    -------
+    Calibration
+        `value` is in the unit of the key. It also has `partial_factors`, for fatigue the `design_fatigue_factor`,
+        and every field of the `Result` at that value. A table gives a row for each detail.
+
+    {errors}
+
+    Examples
+    --------
+    >>> from distributions import Normal
+    >>> from reliability import Expression, calibrate
+    >>> bar = Expression(g="strength - stress", variables={"strength": Normal(mean=300, std=20), "stress": 240})
+    >>> round(calibrate(bar, "stress", target_beta=4, seed=1).value)
+    220
+    """
+    sampling = Sampling(method, target_cov, max_evaluations, samples, seed, threads, progress)
+    spreading = Spreading(details, detail, common, full, client, checkpoint, resume)
+    decision = _decision(
+        calibration.calibrate,
+        solve_for=solve_for,
+        target_pf=target_pf,
+        target_beta=target_beta,
+        target_class=target_class,
+        period=period,
+        fractiles=fractiles,
+        between=between,
     )
+    return cast(Calibration | Vessel, dispatch(subject, Request(sampling, spreading, decision)))
 
 
-def _spread_sampling(run: Runner, checkpoint: Checkpoint) -> Callable[[dict[str, Callable[[], Any]]], Iterator[Any]]:
-    def spread(tasks: dict[str, Callable[[], Any]]) -> Iterator[Any]:
-        for label, found in run((label, work) for label, work in tasks.items() if label not in checkpoint.done):
-            checkpoint.add({label: found})
-        return (checkpoint.done[label] for label in tasks)
+@with_shared_help
+def sensitivity(
+    subject: Subject,
+    *,
+    sweep: str | None = None,
+    values: Iterable[float] | None = None,
+    method: str | None = None,
+    target_cov: float | None = None,
+    max_evaluations: float | None = None,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    details: "Table | None" = None,
+    detail: str | None = None,
+    common: Sequence[str] | None = None,
+    full: bool = False,
+    client: "Cluster | None" = None,
+    checkpoint: File | None = None,
+    resume: bool = False,
+) -> Sensitivity | Vessel:
+    """Which uncertainty matters most, and how the probability moves with each number.
 
-    return spread
+    Parameters
+    ----------
+    {subject}
+    sweep : str, optional
+        A key to analyse at several values. It is named as in `calibrate`.
+    values : list of float, optional
+        Those values, in the unit of the key. If absent, they run from half to 1.5 times its own.
+    {sampling}
+    {table}
+
+    Returns
+    -------
+    Sensitivity
+        It has the `ranking`, the `derivatives`, the `sobol` indices and the `sweep`, and every field of a `Result`.
+        A table gives a row for each detail.
+
+    {errors}
+
+    Examples
+    --------
+    >>> from distributions import Normal
+    >>> from reliability import Expression, sensitivity
+    >>> bar = Expression(g="strength - stress", variables={"strength": Normal(mean=300, std=20), "stress": 240})
+    >>> sensitivity(bar, seed=1).ranking[0]["input"]
+    'strength'
+    """
+    sampling = Sampling(method, target_cov, max_evaluations, samples, seed, threads, progress)
+    spreading = Spreading(details, detail, common, full, client, checkpoint, resume)
+    if values is not None:
+        values = list(values)
+    decision = _decision(ranking.sensitivity, sweep=sweep, values=values)
+    return cast(Sensitivity | Vessel, dispatch(subject, Request(sampling, spreading, decision)))
 
 
-def _for_tables(command: Callable[..., Any]) -> Callable[..., Any]:
-    @functools.wraps(command)
-    def whole(
-        subject: Any,
-        *arguments: Any,
-        details: Any = None,
-        detail: str | None = None,
-        common: Sequence[str] | None = None,
-        full: bool = False,
-        client: Any = None,
-        checkpoint: str | os.PathLike[str] | None = None,
-        resume: bool = False,
-        **options: Any,
-    ) -> Any:
-        study = subject if isinstance(subject, Study) else as_study(subject)
-        options |= dict(zip(list(inspect.signature(command).parameters)[1:], arguments, strict=False))
-        if (given := study.details if details is None else details) is not None:
-            study = replace(study, details=read_details(study.model, given))
-        elif detail is not None or common or study.common:
-            raise InputError([Fault("detail" if detail else "common", "has no effect without a table of details")])
-        if detail is not None:
-            row = study.details.row(detail)
-            model, paths = row.own_model(), study.paths
-            one = replace(
-                study, model=model, details=None, common=(), title=f"{study.title}: {detail}".removeprefix(": ")
-            )
-            result = whole(one, client=client, checkpoint=checkpoint, resume=resume, **options)._with(inputs=paths)
-            if row.warnings:
-                return type(result)._extending(result, warnings=[*row.warnings, *result.warnings])
-            return result
-        is_long = command is single.analyze and (options.get("method") or study.analysis.method) == "monte-carlo"
-        if study.details is None and (not is_long or study.model.inspection_years()):
-            if client is not None or checkpoint or resume:
-                raise InputError(
-                    "a cluster and a checkpoint are for a table, or for a monte-carlo run without inspections"
-                )
-            return command(study, **options)
-        if not full and any(np.size(options.get(key, 0)) > 1 for key in ("target_pf", "target_beta", "target_class")):
-            raise InputError([Fault("target", "a table takes one, or several with full")])
-        beside = study.path.with_name(f"{study.path.name}.checkpoint") if study.path else None
-        if resume and not (checkpoint or beside):
-            raise InputError([Fault("resume", "needs a checkpoint to go on from")])
-        kept = Checkpoint(Path(checkpoint) if checkpoint else beside, resume=resume, automatic=not checkpoint)
-        chosen = {key: options.pop(key, None) for key in Analysis.model_fields}
-        chosen["seed"] = next((s for s in (chosen["seed"], study.analysis.seed, kept.seed) if s is not None), None)
-        study, progress = replace(study, analysis=study.analysis.overridden(chosen)), options.pop("progress", None)
-        if study.details is not None:
-            keys = VesselKeys(common=study.common if common is None else common).common  # type: ignore[arg-type]
-            study = replace(study, common=tuple(checked_common(keys, study.details.rows)))
-        _begin(kept, study, command.__name__, {key: value for key, value in options.items() if value}, full)
-        with runner(client, study.analysis.effort().threads) as run:
-            if study.details is None:
-                token = SPREAD.set((_spread_sampling(run, kept), 1 if client is None else 16))
-                try:
-                    result = command(study, progress=progress, **options)
-                finally:
-                    SPREAD.reset(token)
-                kept.finish()
-                if kept.notes:
-                    return type(result)._extending(result, warnings=[*result.warnings, *kept.notes])
-                return result
-            alone = replace(study, details=None, text=None, analysis=study.analysis.replace(threads=1))
-            outcomes = solve_all(job := Job(alone, command, options, full), study.details.rows, run, kept, progress)
-        kept.finish()
-        return gathered(study, job, outcomes, kept.notes)
+@with_shared_help
+def size(
+    subject: Subject,
+    sizing: Mapping[str, object] | None = None,
+    *,
+    target_damage: float | None = None,
+    target_pf: Numbers = None,
+    target_beta: Numbers = None,
+    target_class: Classes = None,
+    period: str | None = None,
+    method: str | None = None,
+    target_cov: float | None = None,
+    max_evaluations: float | None = None,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    details: "Table | None" = None,
+    detail: str | None = None,
+    common: Sequence[str] | None = None,
+    full: bool = False,
+    client: "Cluster | None" = None,
+    checkpoint: File | None = None,
+    resume: bool = False,
+) -> Sizing | Vessel:
+    """The lightest section for the load's `stiffener` that meets a target.
 
-    own, more = (
-        inspect.signature(command),
-        list(inspect.signature(whole, follow_wrapped=False).parameters.values())[2:-1],
+    Parameters
+    ----------
+    {subject}
+    sizing : dict, optional
+        The keys of a study's `[sizing]` table: bounds on the dimensions in mm, or a list of profiles.
+    target_damage : float, optional
+        The target as a nominal damage, in place of a probability.
+    {targets}
+    {period}
+    {sampling}
+    {table}
+
+    Returns
+    -------
+    Sizing
+        It has the `section` in mm, its `weight` in kg/m, and every field of the `Result` of that section. A table
+        gives a row for each detail.
+
+    {errors}
+
+    Examples
+    --------
+    >>> from reliability import load_study, new_study, size
+    >>> study = load_study(new_study("sizing"))  # doctest: +SKIP
+    >>> size(study, target_damage=0.5).section  # doctest: +SKIP
+    """
+    sampling = Sampling(method, target_cov, max_evaluations, samples, seed, threads, progress)
+    spreading = Spreading(details, detail, common, full, client, checkpoint, resume)
+    decision = _decision(
+        sections.size,
+        sizing=sizing,
+        target_damage=target_damage,
+        target_pf=target_pf,
+        target_beta=target_beta,
+        target_class=target_class,
+        period=period,
     )
-    parameters = sorted([*own.parameters.values(), *more], key=lambda parameter: parameter.kind)
-    whole.__signature__, whole.__doc__ = own.replace(parameters=parameters), f"{command.__doc__}{_ABOUT}"  # type: ignore[attr-defined]
-    whole.__module__ = __name__
-    return whole
+    return cast(Sizing | Vessel, dispatch(subject, Request(sampling, spreading, decision)))
 
 
-analyze = _for_tables(single.analyze)
-calibrate = _for_tables(calibration.calibrate)
-plan = _for_tables(planning.plan)
-sensitivity = _for_tables(ranking.sensitivity)
-size = _for_tables(sizing.size)
+@with_shared_help
+def plan(
+    subject: Subject,
+    *,
+    target_pf: float | None = None,
+    target_beta: float | None = None,
+    target_class: str | None = None,
+    pod: Pod | Iterable[Pod] | None = None,
+    age: float | None = None,
+    cycle: int | None = None,
+    inspection_cost: float | None = None,
+    repair_cost: float | None = None,
+    failure_cost: float | None = None,
+    discount_rate: float | None = None,
+    method: str | None = None,
+    target_cov: float | None = None,
+    max_evaluations: float | None = None,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    details: "Table | None" = None,
+    detail: str | None = None,
+    common: Sequence[str] | None = None,
+    full: bool = False,
+    client: "Cluster | None" = None,
+    checkpoint: File | None = None,
+    resume: bool = False,
+) -> Plan | Vessel:
+    """The latest inspections of a growing crack that keep every year below a target; with costs, the cheapest.
+
+    A crack that was found and not repaired is repaired in the first year of the schedule. The target is for one year.
+
+    Parameters
+    ----------
+    {subject}
+    {targets}
+    pod : str, dict or list of them, optional
+        A detection curve, or several to compare. If absent, every named curve that suits the crack is compared.
+    age : float, optional
+        The ship's age now, in whole years.
+    cycle : int, default 5
+        The years between the fixed surveys that the plan is compared with.
+    inspection_cost, repair_cost, failure_cost : float, optional
+        The cost of each event, in any one currency. Give all three and `discount_rate`, or none.
+    discount_rate : float, optional
+        For one year, such as 0.05.
+    {sampling}
+    {table}
+
+    Returns
+    -------
+    Plan
+        It has the `schedule` in years, and `remaining_pf`, the probability of failure if that is followed. A table
+        gives a row for each detail.
+
+    {errors}
+
+    Examples
+    --------
+    >>> from reliability import load_study, new_study, plan
+    >>> study = load_study(new_study("crack-growth"))  # doctest: +SKIP
+    >>> plan(study, target_pf=1e-3, pod="ndt-good").schedule  # doctest: +SKIP
+    """
+    sampling = Sampling(method, target_cov, max_evaluations, samples, seed, threads, progress)
+    spreading = Spreading(details, detail, common, full, client, checkpoint, resume)
+    decision = _decision(
+        planning.plan,
+        target_pf=target_pf,
+        target_beta=target_beta,
+        target_class=target_class,
+        pod=pod,
+        age=age,
+        cycle=cycle,
+        inspection_cost=inspection_cost,
+        repair_cost=repair_cost,
+        failure_cost=failure_cost,
+        discount_rate=discount_rate,
+    )
+    return cast(Plan | Vessel, dispatch(subject, Request(sampling, spreading, decision)))

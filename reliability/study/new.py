@@ -6,26 +6,44 @@ from importlib.resources import files
 from pathlib import Path
 
 from distributions.errors import InputError, choose
-from reliability.inputs.writing import cannot_write
+from reliability.io.writing import cannot_write
 
 _TEMPLATES = files("reliability.study") / "templates"
 KINDS = tuple(sorted(item.name.removesuffix(".toml") for item in _TEMPLATES.iterdir() if item.name.endswith(".toml")))
 
 
 def new_study(kind: str, path: str | os.PathLike[str] | None = None) -> Path:
-    """Write a study of this kind that runs as it is, to `path` or KIND.toml. It never overwrites a file.
+    """Write a commented study that runs as it is. It never overwrites a file.
 
-    A study that needs a table gets one beside it, with the same name and the suffix .csv.
+    Parameters
+    ----------
+    kind : str
+        A type of limit state, such as "fatigue"; or "spectral", "sizing", "vessel" or "hull".
+    path : str or Path, optional
+        KIND.toml if absent. A study that needs a table gets one beside it, with the same name and the suffix .csv.
+
+    Returns
+    -------
+    Path
+        The study file.
+
+    Examples
+    --------
+    >>> from reliability import analyze, load_study, new_study
+    >>> analyze(load_study(new_study("fatigue"))).pf  # doctest: +SKIP
     """
     try:
         kind = choose(kind, KINDS, "kind of study")
     except ValueError as error:
         raise InputError(str(error)) from None
-    target = Path(f"{kind}.toml" if path is None else path)
+    if path is None:
+        path = f"{kind}.toml"
+    target = Path(path)
     if target.is_dir():
         target /= f"{kind}.toml"
     texts = {target: (_TEMPLATES / f"{kind}.toml").read_text(encoding="utf-8")}
-    if (table := _TEMPLATES / f"{kind}.csv").is_file():
+    table = _TEMPLATES / f"{kind}.csv"
+    if table.is_file():
         beside = target.with_name(f"{target.stem}.csv")
         texts = {target: texts[target].replace(f'"{kind}.csv"', json.dumps(beside.name, ensure_ascii=False))}
         texts[beside] = table.read_text(encoding="utf-8")

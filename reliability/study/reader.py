@@ -2,20 +2,21 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
+import reliability.models.systems.system  # noqa: F401 (it makes every built-in limit state known by its type)
 from distributions.errors import Fault, InputError, nearest, shown, suggestion
 from distributions.spec import fold_keys
 from reliability.analysis.scantlings import Scantlings
 from reliability.analysis.settings import Analysis, Study
-from reliability.inputs.files import relative_to
-from reliability.inputs.kinds import build_kind
-from reliability.limit_states.base import LimitState
-from reliability.limit_states.kinds import LIMIT_STATES
-from reliability.study.details.table import read_details
-from reliability.study.details.vessel import VesselKeys, checked_common
+from reliability.io.files import relative_to
+from reliability.models.limit_state import LIMIT_STATES, LimitState
+from reliability.schema.type_key import build_kind
 from reliability.study.toml import read_toml
+from reliability.vessel.table import read_details
+from reliability.vessel.whole_ship import VesselKeys, checked_common
 
 FORMAT = 1
 # Top-level tables that are keys of the limit state in Python.
@@ -24,71 +25,124 @@ _KEYS = ("title", "format", "limit_state", "analysis", "sizing", "details", "ves
 _Built = TypeVar("_Built")
 
 
-def _collect(faults: list[Fault], place: Callable[[Fault], Fault], build: Callable[[], _Built]) -> _Built | None:
-    try:
-        return build()
-    except InputError as error:
-        faults.extend(map(place, error.faults))
+def _as_in_the_file(fault: Fault) -> Fault:
+    """A fault of the model, under the table that its key stands in."""
+    head = fault.key.replace("[", ".").partition(".")[0]
+    if head in _PARTS:
+        return fault
+    return fault.under("limit_state")
+
+
+class _Reader:
+    """Reads each table of a study, and collects the faults of them all."""
+
+    def __init__(self, tables: Mapping[str, object]) -> None:
+        self.data, self.faults = fold_keys(tables)
+
+    def check_keys(self) -> None:
+        for key in [key for key in self.data if key not in _KEYS]:
+            self.faults.append(Fault(key, f"unknown key at the top of the file; {suggestion(key, _KEYS)}"))
+            # Reading on under the likely name finds the faults inside a misspelt table too.
+            for meant in nearest(key, set(_KEYS) - set(self.data) - {"format"}):
+                self.data[meant] = self.data[key]
+
+    def title(self) -> str:
+        title = self.data.get("title", "")
+        if not isinstance(title, str):
+            self.faults.append(Fault("title", f"needs a text in quotes, not {shown(title)}"))
+        return str(title)
+
+    def _limit_state_with_parts(self) -> object:
+        table = self.data["limit_state"]
+        if not isinstance(table, Mapping):
+            return table
+        parts = {key: self.data[key] for key in _PARTS if key in self.data}
+        twice = [key for key in parts if key in fold_keys(table)[0]]
+        if twice:
+            raise InputError(Fault(key, "stands both at the top and in limit_state; keep one") for key in twice)
+        return {**table, **parts}
+
+    def model(self) -> LimitState | None:
+        if "limit_state" not in self.data:
+            advice = "add a [limit_state] table. `shiprel new` writes examples"
+            self.faults.append(Fault("limit_state", f"is missing; {advice}"))
+            return None
+        try:
+            return build_kind(self._limit_state_with_parts(), LIMIT_STATES, "limit state")
+        except InputError as error:
+            self.faults += map(_as_in_the_file, error.faults)
+        return None
+
+    def table(self, key: str, kind: Callable[..., _Built]) -> _Built | None:
+        """None if the table is absent or at fault."""
+        table = self.data.get(key)
+        if table is None:
+            return None
+        if not isinstance(table, Mapping):
+            self.faults.append(Fault(key, f"needs a table, not {shown(table)}"))
+            return None
+        try:
+            return kind(**table)
+        except InputError as error:
+            self.faults += [fault.under(key) for fault in error.faults]
         return None
 
 
-def _in_file(fault: Fault) -> Fault:
-    head = fault.key.replace("[", ".").partition(".")[0]
-    return fault if head in _PARTS else fault.under("limit_state")
-
-
-def _model(data: Mapping[str, Any]) -> LimitState:
-    table = data["limit_state"]
-    if isinstance(table, Mapping):
-        if twice := [key for key in _PARTS if key in data and key in fold_keys(table)[0]]:
-            raise InputError(Fault(key, "stands both at the top and in limit_state; keep one") for key in twice)
-        table = {**table, **{key: data[key] for key in _PARTS if key in data}}
-    return build_kind(table, LIMIT_STATES, "limit state")
-
-
-def _table(faults: list[Fault], key: str, table: object, kind: Callable[..., _Built]) -> _Built | None:
-    if isinstance(table, Mapping):
-        return _collect(faults, lambda fault: fault.under(key), lambda: kind(**table))
-    faults.append(Fault(key, f"needs a table, not {shown(table)}"))
-    return None
-
-
-def study_from_tables(tables: Mapping[str, Any], text: str | None = None, path: Path | None = None) -> Study:
-    """The study that parsed TOML describes. Raises `InputError` with every fault."""
-    name = str(path) if path else None
-    data, faults = fold_keys(tables)
-    if (version := data.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
+def _read_study(tables: Mapping[str, object]) -> Study:
+    reader = _Reader(tables)
+    version = reader.data.get("format", FORMAT)
+    if version != FORMAT or isinstance(version, bool):
         message = f"{shown(version)} is not known to this release, which reads {FORMAT}; upgrade ship-reliability"
-        raise InputError([Fault("format", message)], name)
-    for key in [key for key in data if key not in _KEYS]:
-        faults.append(Fault(key, f"unknown key at the top of the file; {suggestion(key, _KEYS)}"))
-        # Reading on under the likely name finds the faults inside a misspelt table too.
-        for meant in nearest(key, set(_KEYS) - set(data) - {"format"}):
-            data[meant] = data[key]
-    if not isinstance(title := data.get("title", ""), str):
-        faults.append(Fault("title", f"needs a text in quotes, not {shown(title)}"))
-    model = None
-    if "limit_state" in data:
-        model = _collect(faults, _in_file, lambda: _model(data))
-    else:
-        faults.append(Fault("limit_state", "is missing; add a [limit_state] table. `shiprel new` writes examples"))
-    analysis = _table(faults, "analysis", data.get("analysis", {}), Analysis)
-    sizing = _table(faults, "sizing", data["sizing"], Scantlings) if "sizing" in data else None
-    vessel = _table(faults, "vessel", data.get("vessel", {}), VesselKeys)
-    if "vessel" in data and "details" not in data:
-        faults.append(Fault("vessel", "has no effect without details"))
-    if faults or vessel is None or model is None or analysis is None:
-        raise InputError(faults, name)
+        raise InputError([Fault("format", message)])
+    reader.check_keys()
+    title = reader.title()
+    model = reader.model()
+    analysis = reader.table("analysis", Analysis) or Analysis()
+    sizing = reader.table("sizing", Scantlings)
+    vessel = reader.table("vessel", VesselKeys) or VesselKeys()
+    if "vessel" in reader.data and "details" not in reader.data:
+        reader.faults.append(Fault("vessel", "has no effect without details"))
+    if reader.faults or model is None:
+        raise InputError(reader.faults)
+    study = Study(model, title, analysis, sizing=sizing)
+    if "details" not in reader.data:
+        return study
+    details = read_details(model, reader.data["details"])
+    return replace(study, details=details, common=checked_common(vessel.common, details.rows))
+
+
+def study_from_tables(tables: Mapping[str, object], text: str | None = None, path: Path | None = None) -> Study:
+    """The study that parsed TOML describes. Raises `InputError` with every fault."""
     try:
-        details = read_details(model, data["details"]) if "details" in data else None
-        common = checked_common(vessel.common, details.rows) if details else []
+        return replace(_read_study(tables), text=text, path=path)
     except InputError as error:
-        raise InputError(error.faults, error.file or name) from None
-    return Study(model, title, analysis, text, path, sizing, details, tuple(common))
+        if error.file or path is None:
+            raise
+        raise InputError(error.faults, str(path)) from None
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
-    """Read a study file. Raises `InputError` with the file, and the key and mend of every fault."""
+    """Read a study file.
+
+    Parameters
+    ----------
+    path : str or Path
+        A TOML file. The data files that it names are found from its folder.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        Its `faults` list each invalid key and how to correct it.
+
+    Examples
+    --------
+    >>> from reliability import analyze, load_study
+    >>> analyze(load_study("fatigue.toml")).pf  # doctest: +SKIP
+    """
     tables, text = read_toml(Path(path))
     with relative_to(Path(path).parent):
         return study_from_tables(tables, text, Path(path))

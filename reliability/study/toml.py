@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from distributions.errors import InputError
-from reliability.inputs.text import decode, read_bytes
+from reliability.io.text import decode, read_bytes
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 16
+# A message quotes no more letters than this.
+_LONGEST_QUOTE = 200
 
 _TOKENS = re.compile(
     r'''"""(?:\\.|[^\\])*?(?:"""|\Z)|\'\'\'.*?(?:\'\'\'|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|\#[^\n]*|[][{}.,=\n]''',
@@ -36,10 +38,30 @@ def _check_depth(text: str, name: str) -> None:
     for token in _TOKENS.finditer(text):
         mark = token[0]
         depth += (mark in ("[", "{")) - (mark in ("]", "}"))
-        dots = dots + 1 if mark == "." else 0 if mark in (",", "=", "\n") else dots
+        if mark == ".":
+            dots += 1
+        elif mark in (",", "=", "\n"):
+            dots = 0
         if max(depth, dots) > MAX_DEPTH:
             line = text.count("\n", 0, token.start()) + 1
             raise InputError(f"line {line} is nested deeper than the limit of {MAX_DEPTH}", name)
+
+
+def _hint(error: str, line: str) -> str:
+    if any(word in error for word in ("overwrite", "twice", "Duplicate")):
+        return "give each key once"
+    code = line.partition("#")[0]
+    return next((hint for pattern, hint in _HINTS if re.search(pattern, code)), "check the quotes and brackets there")
+
+
+def _explained(error: str, text: str) -> str:
+    """The parser's error, the line that it is in, and how to correct that."""
+    place = re.search(r"at line (\d+)", error)
+    line = ""
+    if place:
+        line = text.split("\n")[int(place[1]) - 1].strip()[:_LONGEST_QUOTE]
+    trouble = f"{error[:_LONGEST_QUOTE]}: {line}".removesuffix(": ")
+    return f"is not valid TOML: {trouble}; {_hint(error, line)}"
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
@@ -47,13 +69,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
-        code = line.partition("#")[0]
-        twice = "overwrite" in str(error) or "twice" in str(error) or "Duplicate" in str(error)
-        hints = (hint for pattern, hint in _HINTS if re.search(pattern, code))
-        hint = "give each key once" if twice else next(hints, "check the quotes and brackets there")
-        raise InputError(f"is not valid TOML: {str(error)[:200]}{f': {line}' if line else ''}; {hint}", name) from None
+        raise InputError(_explained(str(error), text), name) from None
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], str]:

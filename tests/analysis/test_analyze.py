@@ -12,11 +12,12 @@ from scipy.special import ndtr
 
 from distributions import Correlation, Lognormal
 from reliability import ConstantLoad, Fatigue, Munse, WeibullLoad, analyze
-from reliability.limit_states import fracture
+from reliability.models.fracture import static_crack as fracture
 from tests import quadrature
 from tests.models import TWO_MODE_PF, WELD_PF, assert_near, deck, lognormal_format, uncertain_deck, weld
 
 
+@pytest.mark.slow
 def test_weld():
     result = analyze(weld(), seed=1)
     assert result.nominal["damage"] == pytest.approx(quadrature.weld_damage(), rel=3e-3)
@@ -46,6 +47,7 @@ def test_lognormal_format_by_year_and_design_point():
     assert [check.agrees for check in result.checks] == [True] * 5
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(stress=st.floats(60, 600), rho=st.floats(-0.6, 0.6))
 def test_form_equals_the_lognormal_closed_form(stress, rho):
@@ -53,28 +55,30 @@ def test_form_equals_the_lognormal_closed_form(stress, rho):
     model = lognormal_format(stress, correlations=[pair])
     mean = math.log(10**12.5 / 6e8 / math.sqrt(1.09)) - 3 * math.log(stress / math.log(1e8) * 0.9 / math.sqrt(1.0625))
     variance = math.log(1.09) + 9 * math.log(1.0625) + (0.22 * math.log(10)) ** 2 - 6 * math.log1p(rho * 0.075)
-    assert analyze(model, method="form").beta == pytest.approx(mean / math.sqrt(variance), abs=1e-4)
+    assert analyze(model, method="form", brief=True).beta == pytest.approx(mean / math.sqrt(variance), abs=1e-4)
     assert model.exact_index()[1] == pytest.approx(mean / math.sqrt(variance), abs=1e-8)
 
 
 @pytest.mark.parametrize("method", ["auto", "importance", "line", "subset", "monte-carlo", "quasi-monte-carlo"])
 def test_every_sampler_finds_both_fracture_modes(method):
-    assert_near(analyze(uncertain_deck(), method=method, target_cov=0.03, seed=1), TWO_MODE_PF)
+    assert_near(analyze(uncertain_deck(), method=method, target_cov=0.03, seed=1, brief=True), TWO_MODE_PF)
 
 
+@pytest.mark.slow
 def test_mode_shares_match_the_critical_stresses():
     """Samples of the inputs from a widened normal, with eq. 5.1 at whichever critical stress is the lower."""
     model = uncertain_deck(crack_length=20)
     u = 1.6 * np.random.default_rng(0).standard_normal((5, 300_000))
-    bound, _ = model.at(u)
+    x = model.at(u)
     widening = np.exp(-(u[:4] ** 2).sum(axis=0) * (1 - 1.6**-2) / 2)
-    weights, crack = widening * bound.conditional_probability(), bound.assessment()
+    weights, crack = widening * model.conditional_form().by_model(x), model.assessment_at(x)
     collapses = crack.critical_stress() > (1 - 1e-9) * crack.collapse_stress
     result = analyze(model, seed=1)
     assert result.modes["collapse"]["share"] == pytest.approx(weights[collapses].sum() / weights.sum(), abs=0.03)
     assert {point["mode"] for point in result.estimates["form"].design_points} == {"fracture", "collapse"}
 
 
+@pytest.mark.slow
 def test_eq_5_1_and_munse():
     result = analyze(deck(), seed=1)
     assert_near(result, quadrature.deck_pf())
@@ -86,6 +90,7 @@ def test_eq_5_1_and_munse():
     assert [check.agrees for check in result.checks] == [True] * 3
 
 
+@pytest.mark.slow
 def test_a_fault_in_the_limit_state_fails_its_check(monkeypatch):
     original = fracture.largest_peak
     monkeypatch.setattr(fracture, "largest_peak", lambda regimes, hazard: 1.02 * original(regimes, hazard))
@@ -120,4 +125,4 @@ def test_results_are_immutable_plain_and_picklable():
 
 def test_an_unseeded_run_records_its_seed():
     first = analyze(weld(), method="importance")
-    assert analyze(weld(), method="importance", seed=first.seed).pf == first.pf
+    assert analyze(weld(), method="importance", seed=first.seed, brief=True).pf == first.pf

@@ -26,6 +26,7 @@ def test_failure_at_the_end_of_a_table():
     assert re.search(r"Where failure is likeliest, crack_length 10[\d.]+ mm is outside the table", warnings(model))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "text"),
     [
@@ -41,6 +42,7 @@ def test_warning(model, text):
     assert text in warnings(model)
 
 
+@pytest.mark.slow
 def test_sound_models_draw_none():
     assert warnings(weld()) == warnings(uncertain_deck()) == ""
 

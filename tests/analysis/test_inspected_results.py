@@ -11,15 +11,15 @@ from scipy.special import ndtr
 from scipy.stats import norm
 
 from reliability import InputError, analyze
-from reliability.analysis.conditions import annual_pf_ahead
-from reliability.analysis.result import Year
 from reliability.analysis.timeline import Timeline
-from reliability.decisions.gauge import Gauge
-from reliability.methods import updating
-from reliability.methods.estimate import Effort
+from reliability.decisions.index_evaluator import IndexEvaluator
+from reliability.methods.estimate import SamplingOptions
+from reliability.methods.updating import weighted as updating
 from reliability.report import figures
 from reliability.report.digits import probability
 from reliability.report.terminal import print_summary
+from reliability.results.conditions import annual_pf_ahead
+from reliability.results.run import Year
 from tests.decisions.test_inspections import seen
 from tests.models import assert_near, flaw
 
@@ -56,6 +56,7 @@ def result():
     return analyze(flaw(inspections=[seen(20), seen(22)]), seed=1, target_cov=0.03)
 
 
+@pytest.mark.slow
 def test_twenty_yearly_inspections_are_confirmed():
     years = range(5, 25)
     found = analyze(flaw(inspections=[seen(year) for year in years]), seed=1, target_cov=0.03)
@@ -63,14 +64,20 @@ def test_twenty_yearly_inspections_are_confirmed():
     assert found.estimates["subset"].cov < 0.1
 
 
+@pytest.mark.slow
 def test_the_cross_check_catches_a_wrong_answer():
-    timeline = Timeline(flaw(inspections=[seen(year) for year in (20, 22, 23, 24)]), Effort(1, 0.03), years=False)
+    timeline = Timeline(
+        flaw(inspections=[seen(year) for year in (20, 22, 23, 24)]), SamplingOptions(1, 0.03), every_year=False
+    )
     wrong = replace(timeline.run.estimate, pf=1.4 * timeline.run.estimate.pf)
-    verdict = updating.judged(timeline.history, timeline.last, replace(timeline.run, estimate=wrong), "auto", Effort(2))
+    verdict = updating.cross_checked(
+        timeline.history, timeline.last, replace(timeline.run, estimate=wrong), "auto", SamplingOptions(2)
+    )
     assert verdict.best is None
     assert "subset does not confirm" in verdict.reason
 
 
+@pytest.mark.slow
 def test_sixty_one_inspections():
     years = np.linspace(0.25, 15.25, 61).tolist()
     found = analyze(flaw(inspections=[seen(year) for year in years]), seed=1, target_cov=0.04, method="importance")
@@ -79,6 +86,7 @@ def test_sixty_one_inspections():
         flaw(inspections=[seen(1)] * 401)
 
 
+@pytest.mark.slow
 def test_each_row_says_what_it_is_conditional_on(result):
     assert [row.since for row in result.by_year[19:23]] == [0, 20, 20, 22]
     year, pf, _, _ = row = result.by_year[21]
@@ -114,9 +122,10 @@ def test_calibration_is_to_the_worst_year_still_to_come():
     target = exact_pf(24, 25, [20, 22], scf=1.1)
     assert exact_pf(19, 20, [], scf=1.1) > 2 * target
     model = flaw(inspections=[seen(20), seen(22)], scf=1.1)
-    assert Gauge(Effort(1), "year").pf(model) == pytest.approx(target, rel=0.08)
+    assert IndexEvaluator(SamplingOptions(1), "year").pf(model) == pytest.approx(target, rel=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_band_of_crack_sizes_against_quadrature(seed):
     """In year 25 nearly 5 % have failed, so the upper fractile is at its most sensitive."""
@@ -132,6 +141,7 @@ def test_the_band_of_crack_sizes_against_quadrature(seed):
             assert row[name] == pytest.approx(brentq(excess, 1e-3, 20, args=(row["year"], level)), rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_band_after_an_inspection_against_quadrature():
     u, v = np.linspace(-6, 6, 1201)[:, None], np.linspace(-6, 6, 1201)
     start, speed = 0.12**-0.5 * np.exp(START_STD * u), SPEED * np.exp(SPEED_STD * v)

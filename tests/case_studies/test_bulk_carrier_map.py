@@ -4,18 +4,20 @@ import numpy as np
 import pytest
 
 from reliability import analyze, load_study
+from reliability.models.protocols import least_margin
 from tests.models import CASES
 
 FOLDER = CASES / "bulk_carrier_map"
 
 
+@pytest.mark.slow
 def test_the_page_against_a_simulation_of_whole_ships():
     study, rng, count = load_study(FOLDER / "study.toml"), np.random.default_rng(1), 40_000
     result, common, failed = analyze(study, seed=1), {key: rng.standard_normal(count) for key in study.common}, []
     for row in study.details.rows:
         model = row.own_model()
-        bound, normals = model.at(np.array([common.get(key, rng.standard_normal(count)) for key in model.joint.names]))
-        failed.append(bound.response(normals) <= 0)
+        x = model.at(np.array([common.get(key, rng.standard_normal(count)) for key in model.joint.names]))
+        failed.append(least_margin(model, x) <= 0)
     assert result.pf == pytest.approx(np.any(failed, axis=0).mean(), rel=0.02)
     printed = re.findall(r"^\| \d \| (\S+) \| (\S+) \|", (FOLDER / "README.md").read_text(encoding="utf-8"), re.M)
     assert [row["pf"] for row in result.details] == pytest.approx(np.array(printed, dtype=float).ravel(), rel=0.06)

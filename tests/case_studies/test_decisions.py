@@ -9,6 +9,8 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gamma, gammainc, gammaincc, ndtr, ndtri
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parents[2] / "case_studies"
 PROMISED = 0.005  # of a calibrated value
 

@@ -6,6 +6,7 @@ from tests.models import CASES
 COUNTS = {"five": 5, "ten": 10}
 
 
+@pytest.mark.slow
 def test_the_page_is_current():
     folder = CASES / "deck_inspections"
     result = plan(load_study(folder / "study.toml"), target_pf=1e-3, seed=1, target_cov=0.03)

@@ -10,6 +10,7 @@ from tests.models import CASES
 FOLDER = CASES / "few_tests"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [10, 100])
 def test_the_page_is_current(shiprel, tmp_path, count):
     page = (FOLDER / "README.md").read_text(encoding="utf-8")

@@ -104,6 +104,7 @@ def test_longitudinal(run):
     assert 100 * (1 - critical() / shedding) == pytest.approx(1.3, abs=0.05)
 
 
+@pytest.mark.slow
 def test_bulk_carrier_as_published(run):
     result = run("bulk_carrier/published.toml")
     assert result["nominal"]["critical_stress"] == pytest.approx(296.0, abs=0.05)  # SSC-430, Table 5.14
@@ -112,6 +113,7 @@ def test_bulk_carrier_as_published(run):
     assert any("unsafe" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_bulk_carrier_by_eq_4_10(run):
     # By substitution at 269.4 MPa: Lr = 0.910, Kr = 332.4 / 0.120 / 3367 + 0.018 = 0.841, as is the curve.
     result = run("bulk_carrier/published.toml", ('"root-sum-square"', '"sum"'))
@@ -119,6 +121,7 @@ def test_bulk_carrier_by_eq_4_10(run):
     assert result["pf"] == sampled(1e8 * math.exp(np.interp(269.4, PEAKS, LOG_EXCEEDANCES)))
 
 
+@pytest.mark.slow
 def test_bulk_carrier_with_uncertain_inputs(run):
     # Nothing is published. This is plain Monte Carlo on SSC-430's eqs. 3.24, 4.5 to 4.10 and 5.1.
     rng, count = np.random.default_rng(0), 500_000

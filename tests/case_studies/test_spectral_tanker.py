@@ -8,7 +8,7 @@ from scipy.special import gamma
 
 from reliability import analyze, hull_section, load_study
 from reliability.loads.rec34 import DIAGRAMS
-from tests.models import CASES
+from tests.models import CASES, damage
 from tests.sea import CURVE, YEAR, pierson_moskowitz
 
 FOLDER = CASES / "spectral_tanker"
@@ -30,7 +30,7 @@ def test_the_damage_against_a_plain_sum():
         m0, m2 = (np.trapezoid(abs(stress) ** 2 * met**n * spectra, w) + 1e-30 for n in (0, 2))
         total += sea.probability @ (np.sqrt(m2 / m0) / (2 * np.pi) * (8 * m0) ** 1.5) @ shares
     plain = MODEL.replace(curve=CURVE, load=MODEL.load.replace(spreading="none", correction="none"))
-    assert plain.at_medians().damage() == pytest.approx(25 * YEAR * 0.85 * 0.5 * total * gamma(2.5) / 1e12, rel=5e-3)
+    assert damage(plain) == pytest.approx(25 * YEAR * 0.85 * 0.5 * total * gamma(2.5) / 1e12, rel=5e-3)
 
 
 def test_the_page_is_current():
@@ -38,5 +38,5 @@ def test_the_page_is_current():
     rows = re.findall(r"^\| (?:`(.*)`|as written) \| ([\d.]+) \|", page, re.M)
     assert len(rows) == 7
     for change, printed in rows:
-        assert f"{MODEL.replace(load=MODEL.load.replace(**tomllib.loads(change))).at_medians().damage():.2f}" == printed
-    assert analyze(MODEL, seed=1).pf == pytest.approx(0.071, rel=0.04)
+        assert f"{damage(MODEL.replace(load=MODEL.load.replace(**tomllib.loads(change)))):.2f}" == printed
+    assert analyze(MODEL, seed=1, brief=True).pf == pytest.approx(0.071, rel=0.04)

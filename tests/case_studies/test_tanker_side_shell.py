@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from reliability import Fatigue, SpectralLoad, analyze, load_study, size
-from reliability.inputs.transfer_files import read_transfer
+from reliability.io.transfer_files import read_transfer
+from reliability.seakeeping.condition import Condition
 from reliability.seakeeping.inputs import Seakeeping
-from reliability.seakeeping.run import Prepared, capytaine_quietly
+from reliability.seakeeping.run import capytaine_quietly
 from reliability.study.toml import read_toml
-from tests.models import CASES
+from tests.models import CASES, cells_of, damage
 
 FOLDER = CASES / "tanker_side_shell"
 PAGE = (FOLDER / "README.md").read_text(encoding="utf-8")
@@ -39,9 +40,10 @@ def pressure_damage(detail, conditions=("loaded", "ballast"), curve="hse-new/G",
     ]
     keys = {key: KEYS[key] for key in ("scatter", "spreading", "correction", "at_sea")}
     load = SpectralLoad(**{**keys, **changes}, conditions=each, stiffener={**KEYS["stiffener"], **sizes})
-    return Fatigue(load=load, curve=curve, years=20).at_medians().damage()
+    return damage(Fatigue(load=load, curve=curve, years=20))
 
 
+@pytest.mark.slow
 def test_the_page_is_current():
     study = load_study(FOLDER / "study.toml")
     table = re.findall(r"^\| `.*` \| \S+ \| (\S+) \| (\S+) \| (\S+) \| (\S+) \|", PAGE, re.M)
@@ -63,6 +65,7 @@ def test_the_page_is_current():
     assert printed(r"a modulus of ([\d,]+) cm³") == pytest.approx([sized.section_modulus], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_ladder_from_our_case_to_the_papers():
     steps = {
         "as written": {},
@@ -88,7 +91,7 @@ def test_the_wet_zone_against_clipping_each_cycle_of_each_sea_state(detail, heig
     load = SpectralLoad(
         components=[{"file": file, "factor": 1.2, "above_waterline": height}], scatter="rec34-rev2", spreading="cos2"
     )
-    cells, u = load.cells(), 0.008 * (np.arange(1000)[:, None] + 0.5)
+    cells, u = cells_of(load), 0.008 * (np.arange(1000)[:, None] + 0.5)
     m0, _, m2, _ = cells.moments[:, 0, 0]
     crest, static = u * np.sqrt(m0), -1.025 * 9.81 * height
     ranges = 1.2 * (np.maximum(static + crest, 0) - np.maximum(static - crest, 0))
@@ -96,15 +99,16 @@ def test_the_wet_zone_against_clipping_each_cycle_of_each_sea_state(detail, heig
     cycles = 365.25 * 86400 * cells.probability * np.sqrt(m2 / m0) / (2 * np.pi)
     expected = (0.008 * u * np.exp(-u * u / 2) * each).sum(axis=0) @ cycles
     curve = {"m": 3, "log_c": np.log10(2.5e11), "m2": 5, "knee_cycles": 1e7, "basis": "mean"}
-    assert Fatigue(load=load, curve=curve, years=1).at_medians().damage() == pytest.approx(expected, rel=0.03)
+    assert damage(Fatigue(load=load, curve=curve, years=1)) == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", [0, 1])
 def test_the_committed_files_are_those_of_the_hull(position):
     with capytaine_quietly():
         case = Seakeeping(**read_toml(FOLDER / "hull.toml")[0])
         condition = case.conditions[position]
-        prepared = Prepared(case, condition)
+        prepared = Condition(case, condition)
         ship, points = prepared.ship, prepared.points
         response = ship.respond(0.5, 150, ship.flow.pressures(ship.flow.encounter(0.5, 150), [(0.5, 150)])[0])
     file = read_transfer(FOLDER / "hull" / condition.name / "vertical-moment-midships.csv")

@@ -14,7 +14,8 @@ from scipy.optimize import brentq
 from scipy.special import gamma, ndtr
 
 from reliability import RecordLoad
-from reliability.inputs.sea_files import read_sea_states
+from reliability.io.sea_files import read_sea_states
+from tests.models import first_regime
 from tests.quadrature import LN10, log_std
 from tests.sea import YEAR, hump, pierson_moskowitz, simulated
 
@@ -78,7 +79,7 @@ def record():
     frame = simulated(hump, 0.5)
     ranges, counts = np.array(rainflow(0.4 * frame["stress"].to_numpy())).T
     counts = counts * YEARS * YEAR / 1800
-    tail = RecordLoad(file=frame, factor=0.4).regimes()[0].ranges
+    tail = first_regime(RecordLoad(file=frame, factor=0.4)).ranges
     return Pressure(ranges, counts, lambda p: counts.sum() * np.exp(-((p / tail.stress_range) ** tail.shape)), 60)
 
 

@@ -5,15 +5,17 @@ from pathlib import Path
 
 import pytest
 
-from reliability.limit_states import fracture
-from reliability.limit_states.kinds import LIMIT_STATES
+from reliability.models.fracture import static_crack as fracture
+from reliability.models.limit_state import LIMIT_STATES
 from reliability.study.new import KINDS
+from tests.models import built_in
 
 
 def test_every_limit_state_has_a_template():
-    assert set(LIMIT_STATES) <= set(KINDS)
+    assert set(built_in(LIMIT_STATES)) <= set(KINDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "hull"])
 def test_a_new_study_runs_as_it_is_and_fits_a_screen(shiprel, kind):
     assert shiprel("new", kind).exit_code == 0
@@ -50,6 +52,7 @@ def test_bad_input_exits_2(shiprel, words, named):
     assert named in run.stderr
 
 
+@pytest.mark.slow
 def test_a_check_that_disagrees_comes_before_the_answer(shiprel, monkeypatch):
     original = fracture.largest_peak
     monkeypatch.setattr(fracture, "largest_peak", lambda regimes, hazard: 1.1 * original(regimes, hazard))

@@ -97,6 +97,7 @@ CHECKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", STATES)
 @pytest.mark.parametrize("load", LOADS)
 def test_the_pair(shiprel, tmp_path, load, state):

@@ -16,8 +16,8 @@ from reliability import InputError, analyze, load_result, load_study, new_study
 from reliability.cli import main
 from reliability.cli.app import app
 from reliability.cli.spelling import spelled_out
-from reliability.inputs.text import read_bytes
-from reliability.study import checkpoint
+from reliability.io.text import read_bytes
+from reliability.vessel import checkpoint
 
 ENCODINGS = ("cp1252", "cp437", "cp949", "ascii")
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
@@ -95,12 +95,14 @@ def test_every_symbol_in_the_package_has_a_spelling():
     assert [symbol for symbol in symbols - {"\\"} if "\\" in spelled_out(symbol, "ascii")] == []
 
 
+@pytest.mark.slow
 @given(st.text(st.characters(exclude_categories=())), st.sampled_from([*ENCODINGS, "utf-8"]))
 def test_spelled_text_can_be_encoded_and_is_not_spelled_twice(text, encoding):
     spelled = spelled_out(text, encoding)
     assert spelled.encode(encoding, "strict") == spelled_out(spelled, encoding).encode(encoding)
 
 
+@pytest.mark.slow
 @needs_linux
 @pytest.mark.parametrize("words", [["--help"], ["--version"], ["catalog", "--json"], ["catalog", "steels"]])
 def test_a_full_standard_output_gives_one_line(words):
@@ -118,6 +120,7 @@ def with_room_for(size, folder, *words):
     return subprocess.run([sys.executable, "-B", "-c", start, *words], cwd=folder, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @needs_linux
 @pytest.mark.parametrize(
     ("flag", "name", "size"),
@@ -142,6 +145,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, flag, name, size):
     assert set(tmp_path.iterdir()) == before
 
 
+@pytest.mark.slow
 @needs_linux
 def test_a_full_disk_leaves_no_part_of_a_new_study(tmp_path):
     run = with_room_for(100, tmp_path, "new", "vessel")
@@ -167,6 +171,7 @@ def test_a_file_without_an_end_is_refused_at_the_limit():
         read_bytes(Path("/dev/zero"), 3_000_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resume", [False, True])
 @pytest.mark.parametrize("torn", [b"", b'{"check', b'{"checkpoint": 1, "vers', b"\0" * 645, b'{"checkpoint": 1\0\0'])
 def test_a_torn_automatic_checkpoint_is_dropped(tmp_path, torn, resume):
@@ -179,6 +184,7 @@ def test_a_torn_automatic_checkpoint_is_dropped(tmp_path, torn, resume):
     assert not (tmp_path / "fatigue.toml.checkpoint").exists()
 
 
+@pytest.mark.slow
 def test_another_file_with_the_automatic_name_is_left_alone_and_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoint, "_PATIENCE", 0.0)
     study = load_study(new_study("vessel", tmp_path))

@@ -55,6 +55,7 @@ def test_the_design_fatigue_factor_holds_the_bias(bias):
         assert row["design_fatigue_factor"] == pytest.approx(exact_factor(row["pf"], bias), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_code_factor_on_the_years_holds_the_bias():
     biased = detail(stress_error=Lognormal(median=1.2, cov=0.2))
     result = calibrate_code(
@@ -81,7 +82,7 @@ def test_only_a_biased_row_shows_its_calculated_damage():
 )
 def test_where_the_mean_curve_lies(changes, offset):
     exact = exact_pf(changes["log_c_std"], offset)
-    assert analyze(detail(**changes), seed=1).pf == pytest.approx(exact, rel=0.01)
+    assert analyze(detail(**changes), seed=1, brief=True).pf == pytest.approx(exact, rel=0.01)
     assert analyze(detail(), details=[{"name": "a", **changes}], seed=1).pf == pytest.approx(exact, rel=0.01)
 
 
@@ -95,6 +96,7 @@ def test_the_characteristic_constant_is_still_the_design_curve():
     assert result.partial_factors["log_c"]["characteristic"] == pytest.approx(LOG_C)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_a_system", [False, True])
 def test_sweeps_and_derivatives_hold_the_mean(in_a_system):
     model, key = detail(), "log_c_std"
@@ -146,12 +148,14 @@ def warnings_of(model, **options):
     return " ".join(analyze(model, seed=1, target_cov=0.1, **options).warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [detail(), Munse(load=LOAD, detail="7(B)", years=20), flaw()], ids=lambda m: m.kind)
 def test_an_ignored_mean_stress_is_named(model):
     assert "mean_stress has no effect" in warnings_of(model.replace(load=LOAD.replace(mean_stress=80)))
     assert "mean_stress has no effect" not in warnings_of(model.replace(load=LOAD.replace(mean_stress=0)))
 
 
+@pytest.mark.slow
 def test_a_mean_stress_that_is_held_for_life_is_named():
     varying = LOAD.replace(stress_range=130, mean_stress=Normal(mean=80, std=30))
     assert "held for the whole life" in warnings_of(deck(load=varying))

@@ -25,6 +25,7 @@ def index(stress_range=170, years=20):
     return (-LOG_MINER / 2 - 3 * (math.log(0.9) - LOG_ERROR / 2) - math.log(damage)) / SPREAD
 
 
+@pytest.mark.slow
 def test_the_weld_against_quadrature():
     found = calibrate(weld(), "stress_range", target_pf=1e-4, seed=1)
     exact = quadrature.weld_range_for(1e-4)
@@ -34,6 +35,7 @@ def test_the_weld_against_quadrature():
     assert found.period == "life"
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.floats(0.5, 7))
 def test_the_lognormal_format(beta):
@@ -43,6 +45,7 @@ def test_the_lognormal_format(beta):
     assert index(found.checks[0].expected) == pytest.approx(beta, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_partial_factors_of_the_lognormal_format():
     found = calibrate(lognormal_format(), "years", target_beta=[3, 4], fractiles={"miner_sum": 0.05}, seed=1)
     assert [index(years=row["value"]) for row in found.targets] == pytest.approx([3, 4], abs=2e-3)
@@ -53,6 +56,7 @@ def test_partial_factors_of_the_lognormal_format():
     assert list(found.to_frame()["value"]) == [row["value"] for row in found.targets]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beta", [4.2, 1.9])
 def test_the_worst_year(beta):
     def worst(stress_range):
@@ -81,11 +85,14 @@ def test_a_parameter_that_the_distribution_was_not_declared_with():
     assert calibrate(model, "r.median", target_beta=3, seed=1).value == pytest.approx(exact, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_toughness_at_which_eq_5_1_meets_the_target():
-    exact = optimize.brentq(lambda ctod: deck(ctod=ctod).at_medians().conditional_probability() - 1e-3, 0.05, 1)
+    form = deck().conditional_form()
+    exact = optimize.brentq(lambda ctod: form.by_model(deck().realise({"ctod": ctod})) - 1e-3, 0.05, 1)
     assert calibrate(deck(), "ctod", target_pf=1e-3, seed=1).value == pytest.approx(exact, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_region_that_lines_miss():
     # The ball lies between the places where a line is scanned.
     model = Expression(g="min((x - 3)**2 + y**2 - r**2, 9 - x)", variables={"x": STANDARD, "y": STANDARD, "r": 0.5})
@@ -93,6 +100,7 @@ def test_a_region_that_lines_miss():
     assert calibrate(model, "r", target_pf=1e-3, between=(0.1, 1), seed=1).value == pytest.approx(exact, rel=0.005)
 
 
+@pytest.mark.slow
 def test_two_design_points():
     model, pf = TNO["RP89"]
     shifted = Expression(g=f"{model.g} + k", variables={**model.variables, "k": 1.0})
@@ -125,6 +133,7 @@ def test_between_chooses_a_crossing():
     assert calibrate(HILL, "k", target_beta=3, between=(2, 5), seed=1).value == pytest.approx(3, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_code_calibration_against_weighted_least_squares():
     """With r lognormal and a design at factor × median, β = -ln(factor) / σ."""
     covs, weights = (0.1, 0.2, 0.3), (3, 2, 1)
@@ -141,11 +150,13 @@ def test_code_calibration_against_weighted_least_squares():
     assert [row["beta_after"] for row in code.studies] == pytest.approx([best * a for a in rates], abs=0.02)
 
 
+@pytest.mark.slow
 def test_code_calibration_of_a_design_fatigue_factor():
     code = calibrate_code([weld(), weld(60, years=20)], "stress_range", target_pf=1e-4, factors=["years"], seed=1)
     assert code.factors["years"] == pytest.approx(13.9, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_command(shiprel):
     shiprel("new", "fatigue")
     done = shiprel("calibrate", "fatigue.toml", "--solve-for", "years", "--target-pf", "1e-3,1e-4", "--json")
@@ -161,6 +172,7 @@ def test_a_value_by_form_is_shown_beside_sampling():
     assert found.confirmed_pf < 0.8 * found.target_pf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_a_target_just_below_the_floor_that_collapse_sets(seed):
     assert 1e-3 < quadrature.deck_collapse_pf() < 1.02e-3
@@ -173,6 +185,7 @@ def test_a_target_just_below_the_floor_that_collapse_sets(seed):
         )
 
 
+@pytest.mark.slow
 def test_a_safe_life_for_the_worst_year():
     def annual(year):
         before, after = (stats.norm.sf(index(years=time)) for time in (year - 1, year))
@@ -189,6 +202,7 @@ def test_a_peak_between_the_points_of_the_scan():
         calibrate(Expression(g="3.2 - abs(d - 10) - x", variables={"x": STANDARD, "d": 5.0}), "d", target_beta=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "form"])
 def test_a_jump_is_no_answer(method):
     model = Expression(g="where(d > 2, 4, 2) - x", variables={"x": STANDARD, "d": 1.0})

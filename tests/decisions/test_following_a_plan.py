@@ -10,9 +10,9 @@ from scipy.stats import norm
 from distributions import Lognormal
 from reliability import AnalysisError, load_result, plan, save
 from reliability.analysis.timeline import Timeline
-from reliability.decisions.futures import Histories, cover_of_first_crack
+from reliability.decisions.futures import Futures, density_of_first_crack
 from reliability.decisions.schedules import Costs, Planner
-from reliability.methods.estimate import Effort
+from reliability.methods.estimate import SamplingOptions
 from reliability.report import figures
 from reliability.report.terminal import print_summary
 from tests.decisions.test_inspections import POD, Fleet, seen
@@ -52,6 +52,7 @@ def cracked():
     return plan(flaw(inspections=[MEASURED]), target_pf=1e-3, **QUICK)
 
 
+@pytest.mark.slow
 def test_remaining_pf_of_every_schedule_against_simulation(inspected):
     for row in inspected.schedules:
         fleet = Fleet()
@@ -62,6 +63,7 @@ def test_remaining_pf_of_every_schedule_against_simulation(inspected):
     assert inspected.remaining_interval[0] < inspected.remaining_pf < inspected.remaining_interval[1]
 
 
+@pytest.mark.slow
 def test_remaining_pf_leaves_out_the_failures_before_the_age():
     found, fleet = plan(flaw(), target_pf=0.05, age=22, **QUICK), Fleet()
     assert found.schedule == ()
@@ -69,13 +71,14 @@ def test_remaining_pf_leaves_out_the_failures_before_the_age():
     assert found.remaining_pf < 0.5 * found.pf
 
 
+@pytest.mark.slow
 def test_each_repair_draws_a_new_flaw():
     """Only the flaw is random, so a flaw that came back after every repair would be found again and again."""
     scatter = np.sqrt(np.log(1 + 1.5**2))
     model = flaw(initial_size=Lognormal(median=0.12, cov=1.5), paris_c=2e-12, stress_error=1)
     schedule, costs = (4, 8, 12, 16, 20), Costs(0, 1, 0, 0)
-    cover = cover_of_first_crack(model, Timeline(model, Effort(1)).cover[0])
-    histories = Histories(model, 0, schedule, ["depth"], cover, np.random.default_rng(1), 100_000)
+    cover = density_of_first_crack(model, Timeline(model, SamplingOptions(1)).density)
+    histories = Futures(model, 0, schedule, ["depth"], cover, np.random.default_rng(1), 100_000)
     planner, rng = Planner(histories, "ndt-normal"), np.random.default_rng(2)
     speed = 2e-12 * 3e6 * 6 * (1.12 * np.sqrt(np.pi) * 120 / np.log(1e4)) ** 3 / 2
     count, repairs = 400_000, 0
@@ -89,6 +92,7 @@ def test_each_repair_draws_a_new_flaw():
     assert planner.remaining_pf(schedule)[0] == pytest.approx(np.mean(start - speed * 25 < 20**-0.5), rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_rare_failure_of_the_new_flaw_against_a_closed_form():
     """Only the flaw is random, and it fails if 1/√a starts below a value that the years after the repair give."""
     model = flaw(paris_c=2e-13, stress_error=1, inspections=[seen(5, True, size=4, size_error=0.05)])
@@ -102,6 +106,7 @@ def test_a_rare_failure_of_the_new_flaw_against_a_closed_form():
     assert found.pf == pytest.approx(exact, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_new_flaw_that_can_fracture_meets_peaks_of_its_own():
     """After a repair now and no inspection, `remaining_pf` is what the separate run of the repaired model gives."""
     brittle = {"ctod": Lognormal(median=0.01, cov=0.5), "yield_strength": 315}
@@ -111,6 +116,7 @@ def test_a_new_flaw_that_can_fracture_meets_peaks_of_its_own():
     assert found.remaining_pf == pytest.approx(found.pf, rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_known_crack_is_repaired_in_time_and_never_missed(cracked):
     fleet = Fleet(3_000_000)
     fleet.inspect(**MEASURED)
@@ -124,6 +130,7 @@ def test_a_known_crack_is_repaired_in_time_and_never_missed(cracked):
     assert f"Repair the crack that was found in year 10 by year {year}, or measure it again" in summary(cracked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [10, 10.4])
 def test_a_large_known_crack_is_repaired_at_once(year):
     model = flaw(inspections=[seen(year, True, size=9, size_error=3)], scf=1.3, years=14)
@@ -132,6 +139,7 @@ def test_a_large_known_crack_is_repaired_at_once(year):
     assert f"Repair the crack that was found in year {year} now." in summary(found)
 
 
+@pytest.mark.slow
 def test_a_crack_stays_known_until_it_is_repaired():
     missed_since = plan(flaw(inspections=[MEASURED, seen(11)], years=13), target_pf=1e-2, **QUICK)
     assert (missed_since.crack_found_in, missed_since.repair_by, missed_since.schedule) == (10, None, ())
@@ -140,12 +148,14 @@ def test_a_crack_stays_known_until_it_is_repaired():
     assert repaired.crack_found_in is None
 
 
+@pytest.mark.slow
 def test_no_schedule_has_no_remaining_pf():
     with pytest.raises(AnalysisError, match="even with a repair now") as raised:
         plan(flaw(inspections=[MEASURED]), target_pf=1e-6, **{**QUICK, "pod": {"x0": 50, "b": 1}})
     assert raised.value.result.remaining_pf is None
 
 
+@pytest.mark.slow
 def test_the_summary_and_the_report_lead_with_remaining_pf(inspected, tmp_path):
     lead = "If the plan is followed, pf from year 9 to year 25 = "
     assert summary(inspected).startswith(lead)

@@ -8,11 +8,11 @@ import pytest
 from distributions import Lognormal
 from reliability import AnalysisError, InputError, analyze, calibrate, calibrate_to_sn, plan, sensitivity
 from reliability.analysis.timeline import Timeline
-from reliability.decisions.futures import Histories, cover_of_first_crack
+from reliability.decisions.futures import Futures, density_of_first_crack
 from reliability.decisions.schedules import Costs, Planner
-from reliability.methods.estimate import Effort
+from reliability.methods.estimate import SamplingOptions
 from tests import quadrature
-from tests.models import assert_near, flaw, lognormal_format, weld
+from tests.models import assert_near, flaw, lognormal_format, nominal, weld
 
 POD = {"x0": 0.45, "b": 0.9}
 COSTS = {"inspection_cost": 1, "repair_cost": 5, "failure_cost": 2000, "discount_rate": 0.04}
@@ -64,11 +64,12 @@ def seen(year, found=False, **more):
 @pytest.mark.parametrize("method", ["auto", "importance", "monte-carlo", "subset"])
 def test_nothing_found_against_quadrature(method):
     assert_near(
-        analyze(flaw(inspections=[seen(10)]), seed=1, method=method, target_cov=0.03),
+        analyze(flaw(inspections=[seen(10)]), seed=1, method=method, target_cov=0.03, brief=True),
         quadrature.flaw_pf(nothing_found_in=10),
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "inspections",
     [
@@ -97,12 +98,16 @@ def test_every_outcome_against_simulation(inspections):
     )
 
 
+@pytest.mark.slow
 def test_a_useless_inspection_leaves_a_rare_event_as_it_is():
     rare = flaw(paris_c=Lognormal(median=1e-14, cov=0.5))
     blind = rare.replace(inspections=[seen(2, pod={"x0": 1e6, "b": 2})])
-    assert_near(analyze(blind, seed=1, target_cov=0.02), analyze(rare, seed=1, target_cov=0.003).pf)
+    assert_near(
+        analyze(blind, seed=1, target_cov=0.02, brief=True), analyze(rare, seed=1, target_cov=0.003, brief=True).pf
+    )
 
 
+@pytest.mark.slow
 def test_a_surprise_warns_and_few_samples_are_refused():
     model = flaw(inspections=[seen(2, True, size=6, size_error=0.5)], years=2.3)
     assert "model may be wrong" in " ".join(analyze(model, seed=1, target_cov=0.05).warnings)
@@ -112,6 +117,7 @@ def test_a_surprise_warns_and_few_samples_are_refused():
         analyze(model, method="form")
 
 
+@pytest.mark.slow
 def test_a_plan_keeps_the_limit_and_is_as_late_as_can_be():
     found = plan(flaw(inspections=[seen(6)]), target_pf=1e-3, seed=1, target_cov=0.03)
 
@@ -127,12 +133,14 @@ def test_a_plan_keeps_the_limit_and_is_as_late_as_can_be():
     assert {row["pod"] for row in found.schedules} == {"x0=0.45, b=0.9", "ndt-normal", "ndt-good", "ndt-bad"}
 
 
+@pytest.mark.slow
 def test_no_schedule():
     with pytest.raises(AnalysisError, match="No schedule can meet") as raised:
         plan(flaw(), target_pf=1e-6, pod={"x0": 50, "b": 1}, seed=1, target_cov=0.05)
     assert not raised.value.result.feasible
 
 
+@pytest.mark.slow
 def test_the_cost_of_the_cheapest_plan_against_simulation():
     found, fleet = plan(flaw(), pod=POD, **COSTS, seed=1, target_cov=0.05), Fleet()
     total = np.zeros(fleet.count)
@@ -148,14 +156,15 @@ def test_the_cost_of_the_cheapest_plan_against_simulation():
 
 def test_the_search_finds_the_best_of_all_schedules():
     model = flaw(years=9, scf=1.5)
-    cover = cover_of_first_crack(model, Timeline(model, Effort(1)).cover[0])
-    histories = Histories(model, 0, range(1, 9), ["depth"], cover, np.random.default_rng(1), 5000)
+    cover = density_of_first_crack(model, Timeline(model, SamplingOptions(1)).density)
+    histories = Futures(model, 0, range(1, 9), ["depth"], cover, np.random.default_rng(1), 5000)
     planner, costs = Planner(histories, "ndt-good"), Costs(2, 5, 500, 0.04)
     every = [each for count in range(9) for each in itertools.combinations(range(1, 9), count)]
     best = min(planner.costs(each, costs)[0] for each in every)
     assert planner.costs(planner.cheapest(costs, 1.0, [], 5000), costs)[0] == pytest.approx(best, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_match_to_an_sn_model_with_the_same_scatter_is_exact():
     """Both lives are lognormal with the same deviation, so the medians must agree."""
     reference = lognormal_format(
@@ -163,11 +172,12 @@ def test_a_match_to_an_sn_model_with_the_same_scatter_is_exact():
     )
     model = flaw(initial_size=0.12)
     found = calibrate_to_sn(model, "paris_c.median", reference, seed=1)
-    lives = [each.at_medians().nominal()["life_years"] for each in (model, reference)]
+    lives = [nominal(each)["life_years"] for each in (model, reference)]
     assert found.value == pytest.approx(2e-13 * lives[0] / lives[1], rel=5e-3)
     assert found.largest_gap < 0.05
 
 
+@pytest.mark.slow
 def test_decisions_weigh_the_inspections():
     model = flaw(inspections=[seen(10)])
     assert calibrate(
@@ -180,5 +190,6 @@ def test_decisions_weigh_the_inspections():
         plan(weld(), target_pf=1e-3)
 
 
+@pytest.mark.slow
 def test_a_plan_from_the_middle_of_a_year_leaves_the_past_alone():
     assert plan(flaw(inspections=[seen(22.8)]), target_pf=1.5e-3, pod=POD, seed=1, target_cov=0.05).schedule == ()

@@ -17,6 +17,7 @@ def by(rows, key):
     return {row[key] if isinstance(row[key], str) else "+".join(row[key]): row for row in rows}
 
 
+@pytest.mark.slow
 def test_the_lognormal_format():
     found = sensitivity(lognormal_format(), sweep="years", values=[10, 40], seed=1)
     beta, ranking, derivatives = index(), by(found.ranking, "input"), by(found.derivatives, "key")
@@ -44,6 +45,7 @@ def test_the_lognormal_format():
     assert "years" not in ranking
 
 
+@pytest.mark.slow
 def test_ishigami():
     """The indices of Ishigami and Homma's function with a = 7 and b = 0.1."""
     angles = dict.fromkeys("xyz", Uniform(lower=-np.pi, upper=np.pi))
@@ -83,6 +85,7 @@ def test_nothing_to_rank_without_failure():
         sensitivity(standard("1 + x1**2"), seed=1)
 
 
+@pytest.mark.slow
 def test_the_command(shiprel):
     shiprel("new", "fracture")
     done = shiprel("sensitivity", "fracture.toml", "--sweep", "crack_length=20:40:3", "--seed", 1)

@@ -32,6 +32,7 @@ def test_the_moment_at_midspan_is_half_that_at_the_frame_and_of_the_other_sign()
     assert flange_stress(1e6, 4000, 800, 2000) == pytest.approx(-flange_stress(1e6, 4000, 800) / 2)
 
 
+@pytest.mark.slow
 def test_the_lightest_within_bounds():
     found = size(model(stress_range=30), {**BOUNDS, "web_slenderness": 45}, target_beta=3, seed=1)
     local = 150e-3 * 800 * 4000**2 / 12 / (1e3 * found.section_modulus)
@@ -52,6 +53,7 @@ def test_a_target_damage_from_a_list():
     assert found.nominal["damage"] < 0.1
 
 
+@pytest.mark.slow
 def test_another_limit_can_govern():
     found = size(model(), {**BOUNDS, "least_modulus": 2000}, target_damage=0.1, seed=1)
     assert found.section_modulus == pytest.approx(2000, rel=1e-4)
@@ -73,6 +75,7 @@ def test_refusals(subject, limits, message):
         size(subject, limits, target_damage=0.1, seed=1)
 
 
+@pytest.mark.slow
 def test_the_command(shiprel):
     shiprel("new", "sizing")
     assert "Governed by: target" in shiprel("size", "sizing.toml", "--target-pf", "1e-3").stdout

@@ -1,7 +1,8 @@
 """Runs the blocks of a page in order, in one empty folder, as a reader would.
 
-A `toml` block is saved under the last file name before it. In a `console` block, a line that starts with `$` is a
-command and the rest is its output, where `...` stands for any lines.
+A `toml` block is saved under the last file name before it, and so is a `python` block that directly follows such a
+name. In a `console` block, a line that starts with `$` is a command and the rest is its output, where `...` stands for
+any lines.
 """
 
 import math
@@ -106,6 +107,7 @@ def matches(shown, real):
     return bool(real) and same_line(shown[0], real[0]) and matches(shown[1:], real[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/output.md", "docs/architecture.md"])
 def test_every_block_runs_and_prints_what_is_shown(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
@@ -117,6 +119,8 @@ def test_every_block_runs_and_prints_what_is_shown(page, tmp_path):
             name = re.findall(r"`([\w-]+\.toml)`", text[: block.start()])[-1]
             (tmp_path / name).write_text(body, encoding="utf-8")
         elif language == "python":
+            for name in re.findall(r"`(\w+\.py)`:\s*$", text[: block.start()]):
+                (tmp_path / name).write_text(body, encoding="utf-8")
             run([sys.executable, "-c", body], tmp_path)
         elif language == "sh":
             for line in body.splitlines():

@@ -14,6 +14,7 @@ from scripts.update_reference import COMMANDS_PAGE, updated
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_it_builds_in_strict_mode_and_needs_no_network(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
@@ -43,6 +44,7 @@ def test_the_readme_links_to_every_page_and_to_nothing_missing():
     assert pages - links == {"docs/index.md"}
 
 
+@pytest.mark.slow
 def test_the_figure_of_the_readme_can_be_drawn_again(tmp_path):
     draw(tmp_path / "weld.svg")
     for figure in (tmp_path / "weld.svg", ROOT / "docs" / "weld.svg"):

@@ -1,7 +1,8 @@
 from distributions.families import FAMILIES
-from reliability.limit_states.kinds import LIMIT_STATES
-from reliability.limit_states.loads.kinds import LOADS
+from reliability.models.limit_state import LIMIT_STATES
+from reliability.models.loads.load import LOADS
 from scripts.update_reference import BLOCK, PAGE, updated
+from tests.models import built_in
 
 TEXT = PAGE.read_text(encoding="utf-8")
 
@@ -12,7 +13,8 @@ def test_the_tables_are_those_of_the_models():
 
 def test_every_load_and_limit_state_has_its_table():
     tables = {name.rpartition(".")[2] for name in BLOCK.findall(TEXT)}
-    assert {kind.__name__ for kind in (*LOADS.values(), *LIMIT_STATES.values())} <= {*tables, "Parallel"}
+    kinds = (*built_in(LOADS).values(), *built_in(LIMIT_STATES).values())
+    assert {kind.__name__ for kind in kinds} <= {*tables, "Parallel"}
 
 
 def test_every_family_has_a_row_with_its_keys():

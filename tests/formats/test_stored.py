@@ -15,6 +15,7 @@ from reliability.study.toml import read_toml
 FOLDER = Path(__file__).parent / "1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", _KINDS)
 def test_a_result_opens_whole(command, tmp_path):
     stored = json.loads((path := FOLDER / f"{command}.json").read_text(encoding="utf-8"))
@@ -24,6 +25,7 @@ def test_a_result_opens_whole(command, tmp_path):
         assert save(result, tmp_path / f"result.{suffix}").stat().st_size > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["run", "table"])
 def test_a_study_gives_its_stored_answer(command):
     stored = load_result(FOLDER / f"{command}.json")
@@ -43,9 +45,10 @@ def test_a_fit_opens_in_arviz_and_in_a_study():
     fit = load_result(path := FOLDER / "fit.nc")
     assert float(arviz.from_netcdf(path).posterior["m"].mean()) == pytest.approx(fit.parameters["m"]["mean"])
     model = Fatigue(load=WeibullLoad(stress_range=90, exceedance=1e-4, ship_length=250), curve=path, years=25)
-    assert model.at_medians().sn_curve.log_c == pytest.approx(fit.curves["design"]["log_c"])
+    assert model.median_curve.log_c == pytest.approx(fit.curves["design"]["log_c"])
 
 
+@pytest.mark.slow
 def test_a_checkpoint_resumes(tmp_path):
     kept = shutil.copy(FOLDER / "vessel.checkpoint", tmp_path)
     resumed = analyze(load_study(FOLDER / "vessel.toml"), checkpoint=kept, resume=True)

@@ -114,6 +114,7 @@ def test_critical_crack_at_its_extremes():
     assert replace(DECK, geometry=TabulatedFactor([1, 2], [1, 1])).critical_crack_length(10) == pytest.approx(2.1)
 
 
+@pytest.mark.slow
 @given(details)
 def test_margin_is_zero_at_the_critical_values(detail):
     stress = detail.critical_stress()
@@ -136,6 +137,7 @@ def test_margins_are_negative_exactly_outside_the_diagram(detail):
     assert np.array_equal(stress >= detail.critical_stress(), outside)
 
 
+@pytest.mark.slow
 @given(details)
 def test_a_worse_detail_is_no_stronger(detail):
     for worse in (
@@ -159,6 +161,7 @@ def test_margins_keep_a_slope_past_the_last_ligament(geometry):
         assert np.all(np.diff(each) < 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("root_sum_square", [False, True])
 @pytest.mark.parametrize("curve", range(4))
 @pytest.mark.parametrize("shape", range(7))

@@ -50,7 +50,8 @@ def crack(geometry, size, pod, /, **changes):
 def test_the_chance_of_a_find(geometry, size, depth, length):
     """The curves are DNV-RP-C210's."""
     for pod, odds in (("ndt-normal", (depth / 0.45) ** 0.9), ("visual", (length / 37.15) ** 0.954)):
-        chance = np.exp(crack(geometry, size, pod).at_medians().history({})[1, 0])
+        model = crack(geometry, size, pod)
+        chance = np.exp(model.history_at(model.at_medians()).log_likelihoods[0, 0])
         assert chance == pytest.approx(odds / (1 + odds), rel=1e-3)
 
 

@@ -10,8 +10,9 @@ from scipy.special import ndtr
 from distributions import Lognormal, Normal
 from reliability import InputError, analyze
 from reliability.fracture.surface import newman_raju, weld_toe_factors
+from reliability.models.crack_growth.growing_crack import GrowingCrack
 from tests import quadrature
-from tests.models import assert_near, deck, flaw
+from tests.models import assert_near, deck, first_regime, flaw, nominal, warnings_of
 
 SCALE = 120 / np.log(1e4)
 RANGES = SCALE * np.linspace(0, 40, 8001)
@@ -38,7 +39,7 @@ def test_the_closed_form(m, start, is_stepped):
     speed = 3e6 * (c := 4e-5 / 500**m) * (1.12 * np.sqrt(np.pi) * SCALE) ** m * gamma(1 + m)
     exact = start ** (1 - m / 2) * np.log(20 / start) * exprel((1 - m / 2) * np.log(20 / start)) / speed
     model = flaw(paris_m=m, paris_c=c, initial_size=start, threshold=0 if is_stepped else None)
-    assert model.at_medians().nominal()["life_years"] == pytest.approx(exact, rel=1e-5)
+    assert nominal(model)["life_years"] == pytest.approx(exact, rel=1e-5)
 
 
 @pytest.mark.parametrize("threshold", [None, 0])
@@ -63,19 +64,22 @@ def test_the_closed_form(m, start, is_stepped):
     ],
 )
 def test_every_geometry(keys, tips, threshold):
-    model = flaw(**{"geometry_factor": None, **keys}, initial_size=5, final_size=150, threshold=threshold).at_medians()
-    life, size = solved(lambda a: [tips * yearly(model.shape().intensity(a))], [5.0], 150)
-    assert model.nominal()["life_years"] == pytest.approx(life, rel=2e-3)
-    assert model.path(5.0).crack_at(life / 2)[0] == pytest.approx(size(life / 2)[0], rel=4e-3)
+    model = flaw(**{"geometry_factor": None, **keys}, initial_size=5, final_size=150, threshold=threshold)
+    life, size = solved(lambda a: [tips * yearly(model.shape_at(model.at_medians()).intensity(a))], [5.0], 150)
+    assert nominal(model)["life_years"] == pytest.approx(life, rel=2e-3)
+    assert GrowingCrack(model, model.at_medians()).path(5.0).crack_at(life / 2)[0] == pytest.approx(
+        size(life / 2)[0], rel=4e-3
+    )
 
 
+@pytest.mark.slow
 def test_two_stages_and_a_threshold():
     def law(dk):
         return np.minimum(4.8e-18 * dk**5.1, 5.86e-13 * dk**2.88) * (dk > 63)
 
     model = flaw(paris="bs7910/air-mean", paris_c=None, paris_m=None, threshold="1.9922 MPa√m")
     life = solved(lambda a: [yearly(1.12 * np.sqrt(np.pi * a), law)], [0.12], 20)[0]
-    assert model.at_medians().nominal()["life_years"] == pytest.approx(life, rel=4e-3)
+    assert nominal(model)["life_years"] == pytest.approx(life, rel=4e-3)
 
 
 def test_newman_raju_is_continuous_and_has_its_known_values():
@@ -100,13 +104,17 @@ def test_a_surface_crack_grows_in_depth_and_length_and_then_through_the_wall(mor
         "aspect_ratio": 0.3,
         **more,
     }
-    model = flaw(**keys, initial_size=0.5).at_medians()
-    life, crack = solved(lambda a, c: list(map(yearly, model.shape().intensities(a, c))), [0.5, 0.5 / 0.3], 20)
-    assert model.nominal()["life_years"] == pytest.approx(life, rel=5e-3)
-    assert np.ravel(model.path(0.5).crack_at(life / 2)) == pytest.approx(crack(life / 2) * [1, 2], rel=0.01)
+    model = flaw(**keys, initial_size=0.5)
+    life, crack = solved(
+        lambda a, c: list(map(yearly, model.shape_at(model.at_medians()).intensities(a, c))), [0.5, 0.5 / 0.3], 20
+    )
+    assert nominal(model)["life_years"] == pytest.approx(life, rel=5e-3)
+    assert np.ravel(GrowingCrack(model, model.at_medians()).path(0.5).crack_at(life / 2)) == pytest.approx(
+        crack(life / 2) * [1, 2], rel=0.01
+    )
     rest = solved(lambda c: [yearly(np.sqrt(np.pi * c / np.cos(np.pi * c / 2000)))], crack(life)[1:], 300)[0]
-    longer = flaw(**keys, initial_size=0.5, final_size=600).at_medians().nominal()["life_years"]
-    assert longer - model.nominal()["life_years"] == pytest.approx(rest, rel=0.02)
+    longer = nominal(flaw(**keys, initial_size=0.5, final_size=600))["life_years"]
+    assert longer - nominal(model)["life_years"] == pytest.approx(rest, rel=0.02)
 
 
 def growing(model, **changes):
@@ -114,28 +122,34 @@ def growing(model, **changes):
     return flaw(geometry_factor=None, final_size=None, stress_error=None, **keys, **changes)
 
 
+@pytest.mark.slow
 def test_a_crack_that_does_not_grow_is_the_fracture_model():
-    result = analyze(growing(deck(), initial_size=50, paris_c=1e-22), seed=1)
-    assert result.pf == pytest.approx(analyze(deck(), seed=1).pf, rel=5e-3)
+    result = analyze(growing(deck(), initial_size=50, paris_c=1e-22), seed=1, brief=True)
+    assert result.pf == pytest.approx(analyze(deck(), seed=1, brief=True).pf, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_fracture_on_the_way_sums_the_hazard_of_each_size():
     model = growing(deck(), initial_size=20, paris_c=1.2e-12)
     middle, times = model.at_medians(), np.linspace(0, 20, 401)
-    size = solved(lambda a: [2 * middle.rate(middle.shape().intensity(a))], [20.0], 800)[1](times)[0]
-    hazard = middle.load.regimes()[0].peak_hazard(middle.assess(middle.shape(), size).critical_stress())
+    size = solved(lambda a: [2 * GrowingCrack(model, middle)._rate(model.shape_at(middle).intensity(a))], [20.0], 800)[
+        1
+    ](times)[0]
+    hazard = first_regime(model.load).peak_hazard(model.assess(middle, model.shape_at(middle), size).critical_stress())
     assert size[-1] > 40
-    assert analyze(model, seed=1).pf == pytest.approx(np.trapezoid(hazard, times), rel=0.02)
+    assert analyze(model, seed=1, brief=True).pf == pytest.approx(np.trapezoid(hazard, times), rel=0.02)
 
 
+@pytest.mark.slow
 def test_pf_by_year_against_quadrature():
     result = analyze(flaw(), seed=1)
     assert_near(result, quadrature.flaw_pf())
     assert result.by_year[-1].pf == result.pf
-    assert result.by_year[4].pf == pytest.approx(analyze(flaw(years=5), seed=1).pf, rel=0.15)
+    assert result.by_year[4].pf == pytest.approx(analyze(flaw(years=5), seed=1, brief=True).pf, rel=0.15)
     assert result.crack_size[0]["median"] == pytest.approx(0.12, rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_sample_that_starts_past_the_end_has_failed():
     result = analyze(
         flaw(initial_size=Normal(mean=17, std=1, lower=1), paris_c=1e-20, threshold=0), seed=1, target_cov=0.03
@@ -146,8 +160,8 @@ def test_a_sample_that_starts_past_the_end_has_failed():
 def test_units_of_the_constant():
     for constant in ("6.3246e-12 m/cycle, MPa√m", Lognormal(median=6.3246e-12, cov=0.5, unit="m/cycle with MPa*m^0.5")):
         assert flaw(paris_c=constant).at_medians().paris_c == pytest.approx(2e-13, rel=1e-4)
-    assert "m/cycle" in " ".join(flaw(paris_c=6.3e-12).at_medians().cautions())
-    assert not list(flaw(paris_c=2.3e-12).at_medians().cautions())
+    assert "m/cycle" in warnings_of(flaw(paris_c=6.3e-12))
+    assert not warnings_of(flaw(paris_c=2.3e-12))
 
 
 @pytest.mark.parametrize(
@@ -158,7 +172,7 @@ def test_units_of_the_constant():
         ({"inspections": [{"year": 26, "pod": "ndt-good", "found": False}]}, "within a fixed life"),
         ({"inspections": [{"year": 5, "pod": "visual", "found": False}]}, "curve for crack length"),
         ({"paris_c": "6e-12 m/cycle"}, "both growth and K"),
-        ({"paris": "bs7910/air-mean"}, "cannot stand with paris"),
+        ({"paris": "bs7910/air-mean"}, "cannot be used together with paris"),
     ],
 )
 def test_refusals(change, message):
@@ -169,14 +183,14 @@ def test_refusals(change, message):
 @pytest.mark.parametrize("fad", ["simplified-2b", "level-2a", "level-2a-luders"])
 def test_the_quick_critical_stress_is_that_of_bisection(fad):
     rng, model = np.random.default_rng(1), deck(fad=fad, tensile_strength=480)
-    bound = model.bind({"ctod": 10 ** rng.uniform(-2, 0.5, 3000), "residual_stress": rng.uniform(-50, 315, 3000)})
-    crack = bound.assess(bound.shape(), 10 ** rng.uniform(-1, 2.9, 3000))
+    x = model.realise({"ctod": 10 ** rng.uniform(-2, 0.5, 3000), "residual_stress": rng.uniform(-50, 315, 3000)})
+    crack = model.assess(x, model.shape_at(x), 10 ** rng.uniform(-1, 2.9, 3000))
     assert crack.quick_critical_stress() == pytest.approx(crack.critical_stress(), rel=1e-3, abs=0.02)
 
 
 def test_a_dip_in_a_table_is_not_stepped_over():
     dip = flaw(geometry="table", size=[0.1, 5, 5.5, 6, 20], geometry_factor=[1.2, 1.2, 0.3, 1.2, 1.2], initial_size=1)
-    fine, stepped = (dip.replace(threshold=each).at_medians().nominal()["life_years"] for each in (None, 0))
+    fine, stepped = (nominal(dip.replace(threshold=each))["life_years"] for each in (None, 0))
     assert stepped == pytest.approx(fine, rel=0.01)
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from reliability import Fatigue, InputError, WeibullLoad, analyze, calibrate, fit, save
 from reliability.inference.likelihood import WEIBULL_SPREAD, Errors
-from tests.models import deck, weld
+from tests.models import damage, deck, weld
 
 
 def assert_recovers(found, **true):
@@ -25,6 +25,7 @@ def test_weibull_errors_against_scipy(z):
     assert errors.exceeded_with(errors.log_above(z)) == pytest.approx(z, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_three_ctod_values_give_students_t():
     logs = np.log(ctod := [0.21, 0.35, 0.48])
     found = fit("toughness", pd.DataFrame({"ctod": ctod}), family="lognormal", seed=1)
@@ -35,6 +36,7 @@ def test_three_ctod_values_give_students_t():
         weld(stress_error=found)
 
 
+@pytest.mark.slow
 def test_loo_finds_the_family_and_maximum_loads_are_bounds():
     ctod = 0.4 * np.random.default_rng(1).weibull(2.5, 300)
     data = pd.DataFrame({"ctod (mm)": ctod.clip(max=0.55), "result": np.where(ctod > 0.55, "δm", "δc")})
@@ -43,6 +45,7 @@ def test_loo_finds_the_family_and_maximum_loads_are_bounds():
     assert_recovers(found, shape=2.5, median=0.4 * np.log(2) ** 0.4)
 
 
+@pytest.mark.slow
 def test_a_transition_curve_is_read_at_the_shifted_temperature(tmp_path):
     def median(temperature):
         return np.exp(-1.5 + 1.5 * np.tanh((temperature + 30) / 20))
@@ -57,6 +60,7 @@ def test_a_transition_curve_is_read_at_the_shifted_temperature(tmp_path):
     assert 'id="chain_ranks"' in save(found, tmp_path / "fit.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_histogram", [False, True])
 def test_ranges_above_a_threshold(as_histogram):
     ranges = 12 * np.random.default_rng(1).weibull(0.9, 20_000)
@@ -67,14 +71,15 @@ def test_ranges_above_a_threshold(as_histogram):
     assert_recovers(found, weibull_shape=0.9, stress_range=12 * np.log(1e4) ** (1 / 0.9), cycles_per_year=1e4 * 365.25)
     keys = {name: {"fit": found, "parameter": name} for name in found.parameters}
     model = Fatigue(load=WeibullLoad(**keys, exceedance=1e-4), curve="hse-new/D", years=25)
-    posterior = found._context["groups"]["posterior"]
-    ours = model.at(np.random.default_rng(1).standard_normal((3, 20_000)))[0].damage()
-    theirs = model.bind({name: posterior[name].values.ravel() for name in keys}).damage()
+    posterior = found.origin.draws["posterior"]
+    ours = damage(model, model.joint.from_normal(np.random.default_rng(1).standard_normal((3, 20_000))))
+    theirs = damage(model, {name: posterior[name].values.ravel() for name in keys})
     assert (ours.mean(), ours.std()) == pytest.approx((theirs.mean(), theirs.std()), rel=0.03)
     with pytest.raises(InputError, match="must be that of the fitted"):
         WeibullLoad(**keys, exceedance=1e-8)
 
 
+@pytest.mark.slow
 def test_stress_error_keeps_the_tail_of_students_t():
     logs = np.random.default_rng(1).normal(np.log(0.9), 0.15, 12)
     found = fit("stress-error", pd.DataFrame({"measured": 80 * np.exp(logs), "predicted": 80}), seed=1)
@@ -85,6 +90,7 @@ def test_stress_error_keeps_the_tail_of_students_t():
     assert calibrate(model, "stress_error.factor", target_pf=1e-3, seed=1).confirmed_pf == pytest.approx(1e-3, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_predictive_check_finds_an_outlier():
     ratios = [*np.random.default_rng(1).lognormal(0, 0.05, 40), 2.0]
     found = fit("stress-error", pd.DataFrame({"measured": ratios, "predicted": 1}), seed=1, draws=600)

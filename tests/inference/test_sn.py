@@ -23,6 +23,7 @@ def specimens(count, m=3, log_c=12.5, limit=np.inf, levels=(250, 180, 130, 90)):
     return pd.DataFrame({"stress": stress, "cycles": cycles.clip(max=limit), "runout": cycles > limit})
 
 
+@pytest.mark.slow
 def test_a_steep_slope_is_recovered_through_many_run_outs():
     data = specimens(200, 16, 46.2, 6e6, (380, 330, 290, 270))
     assert data.runout.mean() > 0.25
@@ -37,6 +38,7 @@ def ten():
     return fit("sn", specimens(10), seed=1)
 
 
+@pytest.mark.slow
 def test_the_predictive_is_students_t_far_from_the_data_and_in_the_tail(ten):
     """Ranges of nearly one level, 60 MPa, make the life that of a test at that stress."""
     x, y = np.log10(specimens(10)[["stress", "cycles"]].to_numpy().T)
@@ -52,6 +54,7 @@ def test_the_predictive_is_students_t_far_from_the_data_and_in_the_tail(ten):
     assert result.few_tests["share"] > 0.99
 
 
+@pytest.mark.slow
 def test_a_fixed_slope_and_the_share_of_few_tests():
     data = specimens(10)
     constants = np.log10(data.cycles * data.stress**3.0)
@@ -65,6 +68,7 @@ def test_a_fixed_slope_and_the_share_of_few_tests():
     assert found.parameters["m"]["mean"] == 3
 
 
+@pytest.mark.slow
 def test_priors_give_the_conjugate_posterior():
     """With σ all but known, the normal prior on log_c and the data combine by their precisions."""
     data, priors = specimens(4), {"log_c": Normal(mean=12.3, std=0.1), "log_n_std": "lognormal(median=0.2, cov=0.01)"}
@@ -73,11 +77,13 @@ def test_priors_give_the_conjugate_posterior():
     assert row["std"] == pytest.approx(0.1 / np.sqrt(2), rel=0.08)
 
 
+@pytest.mark.slow
 def test_a_catalogue_curve_lets_one_level_do():
     row = fit("sn", specimens(3, levels=[150]), curve="hse-new/D", seed=1, draws=600).parameters["m"]
     assert (row["mean"], row["std"]) == pytest.approx((3, 0.3), abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_in_arviz_and_in_a_study_without_pymc(ten, tmp_path):
     import arviz
 
@@ -91,9 +97,10 @@ def test_a_saved_fit_opens_in_arviz_and_in_a_study_without_pymc(ten, tmp_path):
         "assert not {'pymc', 'arviz', 'pytensor'} & set(sys.modules)"
     )
     printed = subprocess.run([sys.executable, "-c", script, path], check=True, capture_output=True).stdout
-    assert float(printed) == analyze(Fatigue(load=LOAD, curve=ten, years=25), method="form").pf
+    assert float(printed) == analyze(Fatigue(load=LOAD, curve=ten, years=25), method="form", brief=True).pf
 
 
+@pytest.mark.slow
 def test_a_fit_that_has_not_converged_cannot_be_used(shiprel):
     specimens(10).rename(columns={"cycles": "kilocycles"}).to_csv("t.csv", index=False)
     done = shiprel("fit", "sn", "t.csv", "--draws", 20, "--out", "fit.nc", "--json")
@@ -103,6 +110,7 @@ def test_a_fit_that_has_not_converged_cannot_be_used(shiprel):
         Fatigue(load=LOAD, curve={"fit": "fit.nc"}, years=25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", ["1e7,1", "1e7,yes", "1e7,TRUE", ">1e7,", "1e7,>1e7"])
 def test_ways_to_write_a_run_out(tmp_path, mark):
     (path := tmp_path / "t.csv").write_text(
@@ -132,10 +140,13 @@ def test_a_run_out_far_in_the_tail_has_a_finite_likelihood():
     assert Errors("lognormal").log_above(100.0) == pytest.approx(-5000 - np.log(100 * np.sqrt(2 * np.pi)), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_with_many_run_outs_the_study_follows_the_draws_and_a_system_shares_the_fit():
     found = fit("sn", specimens(16, limit=1.3e6), seed=1)
-    m, log_c, scatter = (found._context["groups"]["posterior"][name].values for name in ("m", "log_c", "log_n_std"))
+    m, log_c, scatter = (found.origin.draws["posterior"][name].values for name in ("m", "log_c", "log_n_std"))
     demand = np.log10(25 * 5e6 * (130 / np.log(1e4)) ** m * gamma(1 + m))
     model = Fatigue(load=LOAD, curve=found, years=25)
-    assert analyze(model, seed=1).pf == pytest.approx(stats.norm.cdf((demand - log_c) / scatter).mean(), rel=0.15)
+    assert analyze(model, seed=1, brief=True).pf == pytest.approx(
+        stats.norm.cdf((demand - log_c) / scatter).mean(), rel=0.15
+    )
     assert {"curve.m", "a.log_c", "b.log_c"} <= {*Series(members={"a": model, "b": model}).joint.names}

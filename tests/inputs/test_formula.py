@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliability.inputs.formula import parse
+from reliability.schema.formula import parse
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_values(text, by_hand):
     ("text", "message"),
     [
         ("x + y2", "column 5: 'y2' is not one of the variables; did you mean 'y'"),
-        ("x ^ 2", "column 3: '^' cannot stand here; write a power with **"),
+        ("x ^ 2", "column 3: '^' is not allowed here; write a power with **"),
         ("x +\n(y", "line 2, column 3: the formula ends"),
         ("sqr(x)", "column 1: unknown function 'sqr'; did you mean 'sqrt'"),
         ("where(x, y)", "takes 3 arguments, not 2"),

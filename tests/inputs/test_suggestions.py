@@ -5,8 +5,8 @@ import pytest
 
 from distributions.errors import choose, listing, nearest
 from reliability import InputError, analyze, load_study, new_study
-from reliability.inputs.sea_files import read_sea_states
-from reliability.limit_states.inspections import detection
+from reliability.io.sea_files import read_sea_states
+from reliability.models.crack_growth.inspections import detection
 from tests.models import weld
 
 

@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from reliability import InputError
-from reliability.inputs.cells import Notation
-from reliability.inputs.sea_files import read_sea_states
-from reliability.inputs.table import read_table
+from reliability.io.cells import Notation
+from reliability.io.sea_files import read_sea_states
+from reliability.io.table import read_table
+from reliability.io.transfer_files import read_transfer
 from tests.sea import OMEGA, component, damage, frame, hump, pierson_moskowitz, sea
 
 CLEAN = "name,stress (MPa),cycles\n007,90.5,1200\nTräger,1.125,3e6\n"
@@ -124,7 +125,7 @@ def test_a_unit_or_convention_that_cannot_be_told_is_asked_for():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Hs\\Tz,<6,6-7,7-8\n0-1,1,20,3\n1-2,2,25,3\n", "'<6' is no class"),
+        ("Hs\\Tz,<6,6-7,7-8\n0-1,1,20,3\n1-2,2,25,3\n", "'<6' is not a class"),
         ("Hs from,Hs to \\ Tz,6.5,8.5\n1,2,10,20\n2,3,30,40\n", "row 2: column 1 has a number but no class"),
         ("Hs\\Tz,6.5,8.5\n1,10,20,7\n2,30,40,9\n", "column 4 has a number but no class"),
         ("Hs (cm)\\Tz (s),6.5,8.5\n50,10,20\n150,30,40\n", "needs heights in m"),
@@ -156,3 +157,28 @@ def test_a_tabulated_spectrum_in_either_unit():
         assert damage(sea(scatter=None, spectrum=pd.DataFrame(table))) == pytest.approx(damage(sea()), rel=1e-3)
     with pytest.raises(InputError, match="needs the unit"):
         sea(scatter=None, spectrum=pd.DataFrame({"omega": w, "density (ft^2 s)": w}))
+
+
+@pytest.mark.parametrize(("rows", "place"), [("0.3 x 0\n0.6 1 0", "row 3"), ("0.3 1 0\n0.6 x 0", "row 4")])
+def test_a_hydrostar_row_that_is_not_numbers_is_named(tmp_path, rows, place):
+    path = tmp_path / "h.rao"
+    path.write_text(f"#HEADING 180\n#---w(r/s)---\n{rows}\n#ENDFILE\n")
+    with pytest.raises(InputError, match=f"{place}: .*'x'"):
+        read_transfer(path)
+
+
+def test_a_sheet_that_was_read_does_not_stand_for_its_workbook(tmp_path):
+    path = tmp_path / "h.xlsx"
+    with pd.ExcelWriter(path) as book:
+        for sheet in ("Deck", "Side"):
+            frame(hump, OMEGA[::50]).to_excel(book, sheet_name=sheet, index=False)
+    read_transfer(f"{path}#Side")
+    with pytest.raises(InputError, match="name one"):
+        read_transfer(path)
+
+
+def test_a_listed_sea_state_may_have_units_and_must_be_in_range():
+    """A foot is 0.3048 m by definition."""
+    assert read_sea_states([{"hs": "10 ft", "tz": 7, "probability": 1}]).hs == pytest.approx([3.048])
+    with pytest.raises(InputError, match=r"entry 1\.hs: must be above 0 and below 40 m, but is 250"):
+        read_sea_states([{"hs": 250, "tz": 7, "probability": 1}])

@@ -8,17 +8,15 @@ from hypothesis import strategies as st
 from distributions import Lognormal, Normal
 from reliability import ConstantLoad, ExceedanceLoad, Fatigue, InputError, Munse, WeibullLoad, analyze
 from reliability.analysis.problems import problem_of
+from reliability.fatigue.catalogue import CURVES
 from reliability.fracture.assessment import Assessment
 from reliability.fracture.diagrams import Simplified2B
 from reliability.fracture.geometries import CentreCrack
-from tests.models import assert_near, deck, lognormal_format, uncertain_deck, weld
+from reliability.schema.quantity import median
+from tests.models import assert_near, deck, lognormal_format, nominal, uncertain_deck, weld
 from tests.quadrature import EXCEEDANCES, MOMENTS, rec_56_damage
 
 SEA = WeibullLoad(stress_range="40 ksi", exceedance=1e-8, weibull_shape=1, cycles_per_year=5e6)
-
-
-def nominal(model):
-    return model.at_medians().nominal()
 
 
 def test_ship_type_gives_table_iii_shares():
@@ -50,12 +48,14 @@ def test_a_weibull_load_and_its_exceedance_table_are_the_same_load():
 def test_munse_for_another_life_follows_the_printed_formulas():
     """SSC-318 eqs. 7.20, 7.31 and 7.32 typed again, for 2.5e7 cycles."""
     model = Munse(load=SEA, detail="7(b)", years=5)
-    m, log_c, found = model.sn_curve.m, model.sn_curve.log_c, nominal(model)
+    curve = CURVES["ssc318/7(B)"]
+    m, log_c, found = curve.m, curve.log_c, nominal(model)
     xi = math.log(2.5e7) * math.gamma(1 + m) ** (-1 / m)
     assert found["random_load_factor"] == pytest.approx(xi)
     assert found["allowable_stress_range"] == pytest.approx((10**log_c / 2.5e7) ** (1 / m) * xi * 0.640, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_two_conditions_fail_as_the_product_of_their_survivals():
     """SSC-430 eq. 5.1 applied to each condition's share of the cycles."""
     heavier = [1.15 * moment for moment in MOMENTS]
@@ -63,7 +63,7 @@ def test_two_conditions_fail_as_the_product_of_their_survivals():
     model = deck(load=deck().load.replace(conditions=conditions))
     moment = nominal(model)["critical_stress"] * 9.42
     first, second = (math.exp(np.interp(moment, table, np.log(EXCEEDANCES))) for table in (MOMENTS, heavier))
-    assert_near(analyze(model, seed=1), -math.expm1(-1e8 * (0.7 * first + 0.3 * second)))
+    assert_near(analyze(model, seed=1, brief=True), -math.expm1(-1e8 * (0.7 * first + 0.3 * second)))
 
 
 def test_stress_factors_leave_the_residual_stress_alone():
@@ -94,11 +94,11 @@ def test_an_impossible_toughness_fails_and_is_warned_of():
 
 @pytest.mark.parametrize("model", [weld(), deck(), Munse(load=SEA, detail="7(B)", years=20)], ids=lambda m: m.kind)
 def test_any_number_may_be_random_and_no_sample_is_nan(model):
-    from reliability.inputs.slots import substitute
+    from reliability.schema.slots import substitute
 
-    for key, slot in model.at_medians().numbers.items():
+    for key, slot in model.numbers.items():
         if not slot.quantity.fixed:
-            wild = substitute(model, {slot.path: Normal(mean=slot.value, cov=0.5)}, check=True)
+            wild = substitute(model, {slot.path: Normal(mean=median(slot.value), cov=0.5)}, check=True)
             u = 6 * np.random.default_rng(0).standard_normal((len(wild.joint.names), 500))
             assert key in wild.joint.names
             assert not np.isnan(problem_of(wild).g(u)).any()

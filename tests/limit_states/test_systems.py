@@ -23,15 +23,18 @@ def test_members_with_a_common_load(kind):
         return a + b - a * b if kind is Series else a * b
 
     model = kind(members={"first": "a - s", "second": "1e6 * (b - s)"}, variables=VARIABLES)
-    assert_near(analyze(model, seed=1), over_a_normal(given))
+    assert_near(analyze(model, seed=1, brief=True), over_a_normal(given))
 
 
 def test_systems_nest():
     pair = {"type": "parallel", "members": {"x": "a - s", "y": "b - s"}}
     exact = over_a_normal(lambda s: 1.0 if s > 4 else stats.norm.cdf(s - 4) * stats.norm.cdf(s - 4.5))
-    assert_near(analyze(Series(members={"pair": pair, "alone": "4 - s"}, variables=VARIABLES), seed=1), exact)
+    assert_near(
+        analyze(Series(members={"pair": pair, "alone": "4 - s"}, variables=VARIABLES), seed=1, brief=True), exact
+    )
 
 
+@pytest.mark.slow
 def test_two_welds_with_one_stress_error():
     weld = lognormal_format(220)
     mean, std = weld.stress_error.log_moments
@@ -47,15 +50,21 @@ def test_two_welds_with_one_stress_error():
     assert any("independent miner_sum" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_one_load_has_one_largest_peak():
     crack = {"type": "fracture", **deck().given()}
     load = crack.pop("load")
-    assert_near(analyze(Series(load=load, members={"a": crack, "b": crack}), seed=1), analyze(deck(), seed=1).pf)
+    assert_near(
+        analyze(Series(load=load, members={"a": crack, "b": crack}), seed=1, brief=True),
+        analyze(deck(), seed=1, brief=True).pf,
+    )
 
 
 def test_a_member_keeps_its_correlations():
     tied = Expression(g="a - s", variables=VARIABLES, correlations=[Correlation(between=("a", "s"), value=0.5)])
-    assert_near(analyze(Series(members={"tied": tied, "safe": lognormal_format(20)}), seed=1), stats.norm.sf(4))
+    assert_near(
+        analyze(Series(members={"tied": tied, "safe": lognormal_format(20)}), seed=1, brief=True), stats.norm.sf(4)
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +84,7 @@ def test_faults(keys, message):
 def test_a_function_is_a_limit_state():
     variables = {"r": Lognormal(median=4, cov=0.2), "s": Lognormal(median=1, cov=0.3), "k": 1.0}
     exact = stats.norm.sf(np.log(4) / np.sqrt(np.log(1.04) + np.log(1.09)))
-    assert_near(analyze(Expression(g=lambda r, s, k: k * r - s, variables=variables), seed=1), exact)
+    assert_near(analyze(Expression(g=lambda r, s, k: k * r - s, variables=variables), seed=1, brief=True), exact)
 
 
 @pytest.mark.parametrize("g", [lambda x: 1.0 if x > 3 else -1.0, lambda x: x > 3, lambda x: x.sum(), lambda y: y])
@@ -84,13 +93,24 @@ def test_a_function_that_is_no_vectorised_margin_is_refused(g):
         analyze(Expression(g=g, variables={"x": STANDARD}), seed=1)
 
 
+@pytest.mark.slow
 def test_sharing_reaches_into_a_nested_system_in_any_letter_case():
     inner = Series(members={"c": Expression(g="3 - X", variables={"X": STANDARD}), "d": lognormal_format(20)})
     outer = Parallel(members={"a": Expression(g="3 - x", variables={"x": STANDARD}), "b": inner}, shared=["x"])
-    assert_near(analyze(outer, seed=1), stats.norm.sf(3))
+    assert_near(analyze(outer, seed=1, brief=True), stats.norm.sf(3))
     assert any("independent x" in warning for warning in analyze(outer.replace(shared=None), seed=1).warnings)
 
 
 def test_thirty_members_each_keep_their_design_point():
     model = Series(members={f"m{i}": Expression(g="5 - x", variables={"x": STANDARD}) for i in range(30)})
-    assert analyze(model, method="form").pf == pytest.approx(30 * stats.norm.sf(5), rel=1e-3)
+    assert analyze(model, method="form", brief=True).pf == pytest.approx(30 * stats.norm.sf(5), rel=1e-3)
+
+
+def test_the_inputs_of_members_keep_their_released_keys():
+    system = Series(members={"weld": lognormal_format(), "crack": deck()})
+    keys = {row["key"] for row in analyze(system, method="form", brief=True).inputs}
+    assert {"members.weld.load", "members.crack.geometry", "weld.miner_sum"} <= keys
+
+
+def test_a_dump_of_an_expression_has_the_parameters_of_its_variables():
+    assert Expression(g="a", variables={"a": Normal(mean=4, std=1)}).model_dump()["variables"]["a"]["mean"] == 4

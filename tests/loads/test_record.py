@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from reliability import Fatigue, InputError, RecordLoad, analyze
 from reliability.loads.rainflow import Count, close_residue, cycles_and_residue, rainflow
+from tests.models import first_regime
 from tests.sea import CURVE, YEAR, damage, hump, simulated
 
 
@@ -39,6 +40,7 @@ def test_the_example_of_astm_e1049():
     assert ours([-2, 1, -3, 5, -1, 3, -4, 4, -2]) == {3: 0.5, 4: 1.5, 6: 0.5, 8: 1, 9: 0.5}
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.lists(st.integers(-4, 4), min_size=2, max_size=60).filter(lambda values: len(set(values)) > 1))
 @example([(-1) ** i * abs(i - 500) for i in range(1100)])
@@ -51,11 +53,11 @@ def test_a_constant_amplitude_has_its_closed_form_damage_and_peak():
     record = pd.DataFrame({"time (min)": np.arange(201) / 12, "stress (ksi)": (-1.0) ** np.arange(201)})
     load = RecordLoad(file=record, at_sea=0.5, mean_stress=0)
     assert damage(load) == pytest.approx(0.5 * YEAR / 10 * (2 * 6.894757) ** 3 / 1e12, rel=1e-5)
-    assert load.regimes()[0].peak_at(1.0) == pytest.approx(6.894757, rel=0.01)
+    assert first_regime(load).peak_at(1.0) == pytest.approx(6.894757, rel=0.01)
 
 
 def test_the_tail_of_a_gaussian_record_is_near_rayleigh():
-    assert RecordLoad(file=simulated(hump, 30)).regimes()[0].ranges.shape == pytest.approx(2, rel=0.08)
+    assert first_regime(RecordLoad(file=simulated(hump, 30))).ranges.shape == pytest.approx(2, rel=0.08)
 
 
 @pytest.mark.parametrize("rows", [200, 90_000], ids=["short", "long"])

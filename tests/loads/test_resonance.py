@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from reliability import load_study, new_study
+from tests import models
 from tests.models import CASES
 from tests.sea import component, damage, hump, sea, warnings_of
 
@@ -22,6 +23,7 @@ def load(response, omega=COARSE, has_phase=True, **keys):
     return sea(one, **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_phase", [True, False])
 @pytest.mark.parametrize("damping", [0.002, 0.01, 0.02, 0.05, 0.15])
 @pytest.mark.parametrize("natural", [0.5, 0.585, 0.6, 0.61, 0.9])
@@ -63,4 +65,4 @@ def test_the_humps_and_hollows_of_a_bending_moment_are_no_resonance(length, has_
 
 def test_the_examples_give_no_alarm(tmp_path):
     for path in (new_study("spectral", tmp_path), CASES / "spectral_tanker" / "study.toml"):
-        assert "resonance" not in " ".join(load_study(path).model.at_medians().cautions())
+        assert "resonance" not in models.warnings_of(load_study(path).model)

@@ -14,7 +14,8 @@ from distributions import Lognormal, Normal
 from reliability import Fatigue, InputError, Munse, RecordLoad, WeibullLoad, analyze, calibrate, hull_section
 from reliability.loads.hull_girder import envelope
 from reliability.loads.waves import PERIODS, Spectrum, ochi, wave_number
-from tests.models import deck
+from tests import models
+from tests.models import cells_of, deck
 from tests.sea import CURVE, YEAR, component, damage, frame, hump, pierson_moskowitz, sea, simulated
 
 
@@ -96,6 +97,7 @@ def two_humps(w, b):
     return hump(w, b) + 120 * np.exp(-(((w - 2.6) / 0.15) ** 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "correction", "curve", "tolerance"),
     [
@@ -134,7 +136,7 @@ def test_hughes_and_franklin_table_2():
         conditions=[{"name": "loaded", "fraction": 0.5}, {"name": "ballast", "fraction": 0.5}],
     )
     _, fraction, loaded = load.cases()[0]
-    cells = loaded.cells()
+    cells = cells_of(loaded)
     here = (cells.zone == 0) & (cells.heading == 180)
     ours = fraction * np.bincount(cells.hs[here].astype(int), cells.probability[here])[1:]
     assert ours == pytest.approx(printed, rel=3e-3)
@@ -155,6 +157,7 @@ def test_speeds_given_sea_state_as_in_ssc430_table_5_3():
     assert [row["time"] for row in rows] == pytest.approx(np.array([0.0331, 0.1532, 0.0098]) / 0.1961)
 
 
+@pytest.mark.slow
 def test_the_lifetime_maximum_feeds_fracture():
     """SSC-430 eqs. 3.6 to 3.8, for two sea states whose moments differ by Hs² alone."""
     states = [{"hs": 4, "tp": 9, "probability": 0.99}, {"hs": 12, "tp": 9, "probability": 0.01}]
@@ -183,12 +186,13 @@ def test_samples_of_two_factors_and_the_slope_equal_separate_models():
 
     values = {"a.factor": [1.0, 0.3, 2.0], "b.factor": [0.5, -1.0, 0.01], "curve.m": [3.0, 3.3, 2.8]}
     random = model(Normal(mean=1, std=1), Normal(mean=1, std=1), Normal(mean=3, std=0.1))
-    sampled = random.bind({key: np.array(each) for key, each in values.items()}).damage()
+    sampled = models.damage(random, {key: np.array(each) for key, each in values.items()})
     assert sampled == pytest.approx(
-        [model(*one).at_medians().damage() for one in zip(*values.values(), strict=True)], rel=2e-3
+        [models.damage(model(*one)) for one in zip(*values.values(), strict=True)], rel=2e-3
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "load", [sea(mean_stress=0), RecordLoad(file=simulated(hump, 1), mean_stress=0)], ids=["sea", "record"]
 )

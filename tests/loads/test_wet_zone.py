@@ -13,6 +13,7 @@ from scipy.integrate import quad
 from distributions import Lognormal
 from reliability import Fatigue, InputError, Munse, RecordLoad, analyze, load_study
 from reliability.loads.wet_zone import clipped_range
+from tests import models
 from tests.sea import CURVE, YEAR, damage, hump, pierson_moskowitz, sea, simulated, table_file, warnings_of
 
 WEIGHT = 1.025 * 9.81
@@ -62,6 +63,7 @@ def test_the_range_of_a_clipped_cycle_is_that_of_its_history(pressure, surface, 
     assert clipped_range(pressure, surface, in_phase, quadrature) == pytest.approx(np.ptp(history), abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("curve", "tolerance"), [(CURVE, 0.02), (TWO_SLOPES, 0.12)], ids=["one slope", "two slopes"])
 @pytest.mark.parametrize("height", [-20, -1.5, -0.5, 0, 0.5, 1, 2])
 @pytest.mark.parametrize("girder", [0, 1, -1, 1j, -0.5 + 0.3j])
@@ -71,10 +73,11 @@ def test_damage_is_that_of_clipping_each_rayleigh_cycle(tmp_path, pressure, heig
         tmp_path / "g.csv", lambda w, b: girder * hump(w, b), "MPa/m", "symmetry: symmetric", omega=FINE, headings=[180]
     )
     load = head_seas({**pressure, "above_waterline": height}, {"file": bending, "factor": 1})
-    found = Fatigue(load=load, curve=curve, years=1).at_medians().damage()
+    found = models.damage(Fatigue(load=load, curve=curve, years=1))
     assert found == pytest.approx(brute_force(height, girder, curve), rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("height", [-0.8, 0, 1.2])
 def test_damage_agrees_with_rainflow_counting_of_a_clipped_record(tmp_path, height):
     """The hull girder's phase turns with the frequency, so that it follows the pressure only in part."""
@@ -109,6 +112,7 @@ def test_the_peaks_at_the_waterline_are_those_of_the_whole_crest(pressure):
     assert clipped["stress_range"] == pytest.approx(whole["stress_range"] / 2, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_condition_in_which_the_point_stays_dry(pressure):
     conditions = [
         {"name": name, "fraction": 0.5, "components": [{**pressure, "above_waterline": height}]}
@@ -138,13 +142,13 @@ def test_samples_of_the_factor_equal_separate_models(tmp_path, pressure):
         return Fatigue(load=load, curve=TWO_SLOPES, years=1)
 
     factors = [0.5, 2.0, 7.0]
-    sampled = model(Lognormal(median=2, cov=0.3)).bind({"p.factor": np.array(factors)}).damage()
-    assert sampled == pytest.approx([model(factor).at_medians().damage() for factor in factors], rel=2e-3)
+    sampled = models.damage(model(Lognormal(median=2, cov=0.3)), {"p.factor": np.array(factors)})
+    assert sampled == pytest.approx([models.damage(model(factor)) for factor in factors], rel=2e-3)
 
 
 def test_munse_takes_the_clipped_load(pressure):
     def pf(**keys):
-        return analyze(Munse(load=head_seas({**pressure, **keys}), detail="7(B)", years=20), seed=1).pf
+        return analyze(Munse(load=head_seas({**pressure, **keys}), detail="7(B)", years=20), seed=1, brief=True).pf
 
     # At the waterline every range is halved.
     assert pf(above_waterline=0, factor=4) == pytest.approx(pf(), rel=0.01)

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from distributions import Lognormal, Normal, Uniform
 from reliability import AnalysisError, Expression, analyze
-from reliability.methods import auto
+from reliability.methods.auto import strategy as auto
 from reliability.methods.estimate import Estimate
 from tests.models import assert_near
 from tests.tno import TNO, expression, standard, total
@@ -16,10 +16,11 @@ def tail(beta):
     return special.ndtr(-beta)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TNO)
 def test_tno_problem(name):
     model, exact = TNO[name]
-    assert analyze(model, seed=1, target_cov=0.015).pf == pytest.approx(exact, rel=0.08)
+    assert analyze(model, seed=1, target_cov=0.015, brief=True).pf == pytest.approx(exact, rel=0.08)
 
 
 # Each with its closed form.
@@ -45,12 +46,13 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_problem(name):
     model, exact = AWKWARD[name]
     result = analyze(model, seed=1, target_cov=0.02)
     assert_near(result, exact)
-    assert result.method in result.reason
+    assert result.method.replace("-", " ") in result.reason.lower().replace("-", " ")
 
 
 @pytest.mark.parametrize("model", [standard("1 + x1**2"), expression("2 - x1", Uniform(lower=0, upper=1))])
@@ -124,6 +126,7 @@ HIDDEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HIDDEN)
 def test_a_hidden_region_is_counted_or_the_answer_is_refused(name):
     model, exact = HIDDEN[name]

@@ -9,10 +9,10 @@ from scipy.special import ndtr
 
 from distributions import Correlation, Gumbel, Lognormal, Normal
 from reliability import analyze
-from reliability.analysis.analyze import Interrupted
 from reliability.analysis.problems import problem_of
+from reliability.analysis.run import Interrupted
 from reliability.analysis.screen import screen_of
-from reliability.methods.design_points import find_design_points
+from reliability.methods.design_points.search import find_design_points
 from tests.models import WELD_PF, assert_near, lognormal_format, weld
 from tests.tno import TNO, standard
 
@@ -21,13 +21,14 @@ SAMPLERS = ["monte-carlo", "quasi-monte-carlo", "importance", "line", "subset"]
 
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_value_on_the_weld(method):
-    assert_near(analyze(weld(), method=method, seed=1, target_cov=0.04), WELD_PF)
+    assert_near(analyze(weld(), method=method, seed=1, target_cov=0.04, brief=True), WELD_PF)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [*SAMPLERS, "auto"])
 def test_interval_holds_the_exact_value_180_times_in_200(method):
     model, exact = TNO["RP22"]
-    intervals = [analyze(model, method=method, seed=seed, target_cov=0.08).interval for seed in range(200)]
+    intervals = [analyze(model, method=method, seed=seed, target_cov=0.08, brief=True).interval for seed in range(200)]
     assert sum(low <= exact <= high for low, high in intervals) >= 180
 
 
@@ -39,7 +40,7 @@ def test_threads_do_not_change_a_result(method):
 
 def test_an_unseeded_run_can_be_repeated_from_its_seed():
     first = analyze(weld(), method="importance")
-    assert analyze(weld(), method="importance", seed=first.seed).pf == first.pf
+    assert analyze(weld(), method="importance", seed=first.seed, brief=True).pf == first.pf
 
 
 def test_an_interrupted_run_keeps_its_estimate():
@@ -71,7 +72,11 @@ def test_our_search_finds_the_point_that_openturns_finds_from_the_origin(model):
 @given(st.floats(-2, 9), st.floats(0, 6.28))
 def test_lines_are_exact_on_any_plane(beta, angle):
     model = standard(f"{beta} - ({np.cos(angle)}*x1 + {np.sin(angle)}*x2)")
-    assert analyze(model, method="line", seed=1).pf == pytest.approx(ndtr(-beta), rel=2e-3)
+    assert analyze(model, method="line", seed=1, brief=True).pf == pytest.approx(ndtr(-beta), rel=2e-3)
+
+
+def screen(model):
+    return screen_of(model, model.solver_hints().floor)
 
 
 @pytest.mark.parametrize(
@@ -88,12 +93,12 @@ def test_lines_are_exact_on_any_plane(beta, angle):
 def test_the_screen_clears_no_sample_that_the_plain_formula_fails(model):
     problem = problem_of(model)
     u = 1.6 * np.random.default_rng(1).standard_normal((problem.dimension, 300_000))
-    failed, suspects = problem.g(u) <= 0, screen_of(model)(u)
+    failed, suspects = problem.g(u) <= 0, screen(model)(u)
     assert failed.sum() > 1000
     assert suspects[failed].all()
     assert problem.count_failures(u) == failed.sum()
 
 
 def test_no_screen_where_the_floor_does_not_separate():
-    assert screen_of(weld(stress_range=Lognormal(median=90, cov=0.1))) is None
-    assert screen_of(weld(curve={"m": 5, "log_c": 15, "basis": "mean", "m2": 3, "knee_cycles": 1e7})) is None
+    assert screen(weld(stress_range=Lognormal(median=90, cov=0.1))) is None
+    assert screen(weld(curve={"m": 5, "log_c": 15, "basis": "mean", "m2": 3, "knee_cycles": 1e7})) is None

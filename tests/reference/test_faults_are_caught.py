@@ -18,14 +18,17 @@ from reliability import (
     Parallel,
     RecordLoad,
     Series,
+    Study,
     WeibullLoad,
     analyze,
     calibrate,
     reference,
 )
+from reliability.analysis.run import Extent, result_of
+from reliability.analysis.settings import Analysis
 from reliability.fracture import growth
-from reliability.limit_states.loads import spectral
 from reliability.loads import response
+from reliability.models.loads import spectral_cycles
 from tests.models import deck, flaw, lognormal_format, uncertain_deck, weld
 from tests.reference import inputs
 from tests.sea import hump
@@ -118,12 +121,12 @@ FAULTS = [
     ("fatigue.munse:total_uncertainty", times(1.05), "munse"),
     ("fatigue.munse:allowable_stress_range", times(1.01), "munse"),
     ("fatigue.corrections:thickness_factor", times(1.01), "thick weld"),
-    ("limit_states.fatigue:Fatigue.life_shift", times(1.1), "weld; lognormal weld; series"),
-    ("limit_states.fatigue:Fatigue.log_mean_offset", times(1.1), "weld"),
-    ("limit_states.fatigue:Fatigue.margins", SHIFTED_MARGINS, "weld; series"),
-    ("limit_states.munse:Munse.margins", SHIFTED_MARGINS, "munse"),
-    ("limit_states.fracture:Fracture.margins", SHIFTED_MARGINS, "deck; deck, constant; parallel"),
-    ("limit_states.crack_growth:CrackGrowth.margins", SHIFTED_MARGINS, "flaw; parallel"),
+    ("models.fatigue.miner_damage:Fatigue._life_shift", times(1.1), "weld; lognormal weld; series"),
+    ("models.fatigue.miner_damage:Fatigue._log_mean_offset", times(1.1), "weld"),
+    ("models.fatigue.miner_damage:Fatigue.margins_at", SHIFTED_MARGINS, "weld; series"),
+    ("models.fatigue.munse_life:Munse.margins_at", SHIFTED_MARGINS, "munse"),
+    ("models.fracture.static_crack:Fracture.margins_at", SHIFTED_MARGINS, "deck; deck, constant; parallel"),
+    ("models.crack_growth.paris_growth:CrackGrowth.margins_at", SHIFTED_MARGINS, "flaw; parallel"),
     ("loads.ranges:WeibullRanges.moment", times(1.1), "weld; lognormal weld; munse; flaw; flaw, threshold"),
     ("loads.ranges:WeibullRanges.moment_below", times(1.2), "weld; flaw, two stages"),
     ("loads.ranges:WeibullRanges.moment_above", times(1.2), "weld; flaw, threshold"),
@@ -143,11 +146,11 @@ FAULTS = [
     ("loads.rec56:weibull_shape", times(1.01), "weld by ship length"),
     ("loads.stiffener:flange_stress", times(1.05), "weld under pressure"),
     ("loads.regime:largest_peak", times(1.01), "deck; deck, weibull"),
-    ("limit_states.loads.weibull:WeibullLoad._regime", MORE_CYCLES, "weld; munse; deck, weibull; flaw"),
-    ("limit_states.loads.exceedance:ExceedanceLoad._regime", MORE_CYCLES, "weld, table; deck"),
-    ("limit_states.loads.record:RecordLoad._counted_regime", MORE_CYCLES, "weld, record; flaw, record"),
-    ("limit_states.loads.spectral:SpectralLoad._regime_by", MORE_CYCLES, "weld, sea; deck, sea"),
-    ("limit_states.loads.constant:ConstantLoad.steady_peak", times(1.01), "deck, constant"),
+    ("models.loads.weibull:WeibullLoad.regime_at", MORE_CYCLES, "weld; munse; deck, weibull; flaw"),
+    ("models.loads.exceedance:ExceedanceLoad.regime_at", MORE_CYCLES, "weld, table; deck"),
+    ("models.loads.record:RecordLoad.damage_regime_at", MORE_CYCLES, "weld, record; flaw, record"),
+    ("models.loads.spectral_response:SpectralResponse._regime", MORE_CYCLES, "weld, sea; deck, sea"),
+    ("models.loads.constant:ConstantLoad.steady_peak_at", times(1.01), "deck, constant"),
     ("fracture.assessment:fracture_toughness", times(1.05), "deck; uncertain deck; deck, constant; parallel"),
     ("fracture.assessment:fracture_toughness", times(1.5), "flaw that breaks"),
     ("fracture.assessment:plasticity_correction", times(0), "deck"),
@@ -161,15 +164,27 @@ FAULTS = [
     ("fracture.surface:weld_toe_factors", changed(lambda both: 1.05 * np.array(both)), "welded surface flaw"),
     ("fracture.paris:ParisLaw.annual_growth", times(3), "flaw; edge flaw; surface flaw; flaw that breaks; parallel"),
     ("fracture.paris:ParisLaw.annual_growth", times(1 / 3), "flaw, two stages; flaw, threshold; lognormal flaw"),
-    ("limit_states.crack_growth:CrackGrowth.rate", times(1.1), "flaw; surface flaw; flaw, two stages; flaw, sea"),
-    ("limit_states.paris_keys:ParisKeys.law", changed(lambda law: replace(law, threshold=None)), "flaw, threshold"),
-    ("limit_states.paris_keys:ParisKeys.law", changed(lambda law: replace(law, c_low=None)), "flaw, two stages"),
+    (
+        "models.crack_growth.growing_crack:GrowingCrack._rate",
+        times(1.1),
+        "flaw; surface flaw; flaw, two stages; flaw, sea",
+    ),
+    (
+        "models.crack_growth.paris_keys:ParisKeys.law_at",
+        changed(lambda law: replace(law, threshold=None)),
+        "flaw, threshold",
+    ),
+    (
+        "models.crack_growth.paris_keys:ParisKeys.law_at",
+        changed(lambda law: replace(law, c_low=None)),
+        "flaw, two stages",
+    ),
 ]
 CASES = [(place, fault, name) for place, fault, names in FAULTS for name in names.split("; ")]
 
 
 def forget_cached_physics():
-    for cached in (growth._remaining, spectral._mixture, response.integrate):
+    for cached in (growth._remaining, spectral_cycles._mixture, response.integrate):
         cached.cache_clear()
 
 
@@ -193,9 +208,12 @@ def inject(monkeypatch):
 
 
 def run(name):
-    return analyze(MODELS[name](), seed=1, method="importance", samples=500)
+    """With its checks, but without the years, which take far longer."""
+    settings = Analysis(seed=1, method="importance", samples=500)
+    return result_of(Study(MODELS[name](), analysis=settings), Extent.EVIDENCE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_without_a_fault_every_check_agrees(name):
     checks = run(name).checks
@@ -204,12 +222,14 @@ def test_without_a_fault_every_check_agrees(name):
     assert all("(covers " in check.name for check in checks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("place", "fault", "name"), CASES, ids=[f"{place}-{name}" for place, _, name in CASES])
 def test_the_fault_is_caught(inject, place, fault, name):
     inject(place, fault)
     assert not all(check.agrees for check in run(name).checks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "name"),
     [
@@ -235,6 +255,7 @@ def test_the_second_side_of_a_probability_is_not_moved_by_the_fault(inject, plac
     assert warnings[0].startswith("A check disagrees")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "name"),
     [

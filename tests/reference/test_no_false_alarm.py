@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 
 from reliability.analysis.checks import design_point_checks, nominal_checks
 from reliability.fracture import growth
-from reliability.limit_states.second_side import kinds
+from tests.models import nominal
 from tests.reference import inputs
+
+pytestmark = pytest.mark.slow
 
 every_load = pytest.mark.parametrize("load", inputs.LOADS)
 few = settings(max_examples=8)
@@ -27,9 +29,9 @@ def disagreements(model, point):
 
 
 def assert_same_probability(model):
-    middle = model.at_medians()
+    form, medians = model.conditional_form(), model.at_medians()
     with np.errstate(all="ignore"):
-        expected, computed = kinds.conditional_probability(middle), middle.conditional_probability()
+        expected, computed = form.by_reference(medians), form.by_model(medians)
     assert computed == pytest.approx(expected, rel=0.02, abs=1e-15)
 
 
@@ -47,7 +49,7 @@ def test_fatigue(load, data):
 def test_munse(load, data):
     model = data.draw(inputs.munse_models(inputs.LOADS[load]))
     # A still-water stress above every peak of the life leaves no range to allow.
-    assume(model.at_medians().nominal()["largest_stress_range"] > 0)
+    assume(nominal(model)["largest_stress_range"] > 0)
     assert not disagreements(model, far_point(model, data))
     assert_same_probability(model)
 

@@ -22,6 +22,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=BROWSER, args=flags)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "expected"),
     [

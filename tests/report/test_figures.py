@@ -10,6 +10,8 @@ from reliability import InputError, Series, Study, analyze, save
 from reliability.report import figures
 from tests.models import lognormal_format, weld
 
+pytestmark = pytest.mark.slow
+
 
 def drawn(draw, result):
     figure = Figure(figsize=(4.9, 3.9), layout="constrained")

@@ -1,6 +1,7 @@
 import json
 import math
 from pathlib import Path
+from pprint import pformat
 
 import openpyxl
 import pandas as pd
@@ -8,14 +9,16 @@ import pytest
 
 import reliability
 from reliability import InputError, Study, analyze, load_result, save
+from reliability.results.record import plain_fields
 from tests.models import weld
 
 
+@pytest.mark.slow
 def test_every_result_loads_back_whole(results, tmp_path):
     for name, result in results.items():
         loaded = load_result(save(result, tmp_path / f"{name}.json"))
         assert loaded == result
-        assert repr(loaded._plain(strict=False)) == repr(result._plain(strict=False))
+        assert pformat(plain_fields(loaded, strict=False)) == pformat(plain_fields(result, strict=False))
         for table in result._tables:
             pd.testing.assert_frame_equal(loaded.to_frame(table), result.to_frame(table))
         assert "<table" in loaded._repr_html_()
@@ -23,6 +26,7 @@ def test_every_result_loads_back_whole(results, tmp_path):
     assert "Figure 1" in save(load_result(tmp_path / "calibration.json"), tmp_path / "again.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -39,6 +43,7 @@ def test_a_file_that_is_no_whole_result(results, tmp_path, change, message):
         load_result(path)
 
 
+@pytest.mark.slow
 def test_sheets_hold_the_numbers(results, tmp_path):
     assert pd.read_csv(save(results["fatigue"], tmp_path / "r.csv"))["pf"][0] == pytest.approx(results["fatigue"].pf)
     sheets = pd.read_excel(save(results["calibration"], tmp_path / "r.xlsx"), sheet_name=None)
@@ -55,6 +60,7 @@ def test_a_name_is_no_formula(tmp_path):
     assert pd.read_csv(save(result, tmp_path / "r.csv"))["title"][0].startswith("'=1+1")
 
 
+@pytest.mark.slow
 def test_a_failed_write_leaves_the_old_file(results, tmp_path, monkeypatch):
     def full(descriptor):
         raise OSError(28, "No space left on device")
@@ -86,6 +92,7 @@ def test_an_output_is_refused_before_the_run(shiprel, monkeypatch, flag, name, m
     assert message in done.stderr
 
 
+@pytest.mark.slow
 def test_the_command_writes_all_that_is_asked(shiprel):
     shiprel("new", "expression")
     done = shiprel("run", "expression.toml", "--json", "--out", "r.json", "--out", "r.xlsx", "--report", "r.html")
@@ -94,6 +101,7 @@ def test_the_command_writes_all_that_is_asked(shiprel):
     assert "still_water = { dist" in Path("r.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "heading"), [("fatigue", "pf so far"), ("plan", "pf since the last inspection")])
 def test_the_yearly_table_says_from_when_it_counts(results, tmp_path, name, heading):
     save(results[name], tmp_path / "r.html")

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from reliability import Fatigue, InputError, SpectralLoad, analyze, hydro
-from reliability.inputs.transfer_files import read_transfer
+from reliability.io.transfer_files import read_transfer
+from reliability.seakeeping.condition import Condition
 from reliability.seakeeping.inputs import Seakeeping
-from reliability.seakeeping.run import Prepared, capytaine_quietly
+from reliability.seakeeping.run import capytaine_quietly
 from tests.sea import sea, warnings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -32,7 +33,7 @@ def keys(loading=(), **changes):
 
 def prepared(loading=(), **changes):
     case = Seakeeping(**keys(loading, **changes))
-    return Prepared(case, case.conditions[0])
+    return Condition(case, case.conditions[0])
 
 
 def response(ship, omega, heading):
@@ -43,6 +44,7 @@ def pressure(found, *point):
     return found.pressure_at(np.array(point, dtype=float), found.ship.panels.weights_at(np.array(point, dtype=float)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", [0, 90, 150])
 def test_in_very_long_waves_the_ship_rides_them(heading):
     found = response(prepared().ship, 0.05, heading)
@@ -51,6 +53,7 @@ def test_in_very_long_waves_the_ship_rides_them(heading):
         assert abs(pressure(found, *point).sum()) < 2e-3 * WEIGHT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "masses", [(), [{"start": 0, "end": 100, "mass": 3000}, {"start": 15, "end": 85, "mass": 6750}]]
 )
@@ -60,6 +63,7 @@ def test_shear_and_moment_close_at_the_ends(masses):
     assert (np.maximum(aft, fore) < 1e-6 * middle).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("speed", "depth"), [(0, None), (4, None), (4, 30)])
 def test_integrated_pressures_equal_capytaines_forces(speed, depth, monkeypatch):
     import capytaine as cpt
@@ -95,6 +99,7 @@ def test_integrated_pressures_equal_capytaines_forces(speed, depth, monkeypatch)
         assert found == pytest.approx(expected, rel=2e-3, abs=1e-5 * np.abs(expected).max())
 
 
+@pytest.mark.slow
 def test_hydrostatics_of_a_box_from_a_mesh_file(tmp_path):
     import capytaine as cpt
 
@@ -123,6 +128,7 @@ def test_hydrostatics_of_a_box_from_a_mesh_file(tmp_path):
         case(np.where(corners[..., 2].max(axis=1)[:, None, None] == 0, corners[:, ::-1], corners))
 
 
+@pytest.mark.slow
 def test_a_finer_mesh_converges():
     found = [response(prepared(hull={**HULL, "panel_size": size}).ship, 0.8, 150) for size in (8, 4, 2)]
     for quantity in (lambda r: r.loads_at(np.array([50, 0, -1.0]))[4], lambda r: pressure(r, 50, -10, -2).sum()):
@@ -130,6 +136,7 @@ def test_a_finer_mesh_converges():
         assert abs(medium - fine) < min(abs(coarse - fine), 0.05 * abs(fine))
 
 
+@pytest.mark.slow
 def test_the_lid_removes_the_first_irregular_frequency():
     """A box of this size has it near 1.5 rad/s, where the added mass of heave would jump."""
     ship = prepared(hull={**HULL, "panel_size": 3}).ship
@@ -139,6 +146,7 @@ def test_the_lid_removes_the_first_irregular_frequency():
     assert np.abs(np.diff(forces, 2)).max() < 0.01 * np.mean(forces)
 
 
+@pytest.mark.slow
 def test_overtaking_the_waves_is_the_conjugate_problem():
     flow = prepared({"speed": 10}).ship.flow
     assert flow.encounter(1.4, 0) == pytest.approx(1.4 - 1.96 / 9.81 * 10)
@@ -147,6 +155,7 @@ def test_overtaking_the_waves_is_the_conjugate_problem():
     )
 
 
+@pytest.mark.slow
 def test_the_files_have_our_conventions_and_feed_a_study(tmp_path):
     case = keys(
         frequencies={"from": 0.1, "to": 1.2, "count": 12},
@@ -173,6 +182,7 @@ def test_the_files_have_our_conventions_and_feed_a_study(tmp_path):
     assert {check.agrees for check in analyze(Fatigue(load=load, curve="hse-new/F", years=20)).checks} == {True}
 
 
+@pytest.mark.slow
 def test_a_point_above_the_waterline_has_the_whole_pressure_and_its_height(tmp_path):
     heights = {"waterline": 6, "above": 7.5, "deck": 11}
     points = [{"name": name, "x": 50, "y": 10, "z": z} for name, z in heights.items()]
@@ -185,6 +195,7 @@ def test_a_point_above_the_waterline_has_the_whole_pressure_and_its_height(tmp_p
     assert files["deck"].values == pytest.approx(files["waterline"].values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("speed", "y", "warns"), [(1, 10, False), (2, 10, True), (2, 0, False)])
 def test_side_pressure_with_speed_warns_in_hydro_and_in_the_study(tmp_path, speed, y, warns):
     """The Froude numbers are 0.03 and 0.06."""
@@ -218,6 +229,7 @@ def test_refusals(tmp_path, loading, changes, message):
         hydro(keys(loading, **changes), tmp_path)
 
 
+@pytest.mark.slow
 def test_the_template_and_the_message_without_the_extra(shiprel, monkeypatch):
     shiprel("new", "hull")
     assert len(json.loads(shiprel("hydro", "hull.toml", "--json").stdout)["files"]) == 11

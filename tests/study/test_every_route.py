@@ -12,11 +12,13 @@ import numpy as np
 import pytest
 
 from reliability import InputError, analyze, calibrate, sensitivity
-from reliability.inputs.files import relative_to
-from reliability.limit_states.keys import knob, knobs
-from reliability.study.details.family import Family
-from reliability.study.details.table import read_details
+from reliability.io.files import relative_to
+from reliability.models.parameters import design_parameter, design_parameters
+from reliability.models.protocols import hints_of
 from reliability.study.reader import study_from_tables
+from reliability.vessel.batch import DetailBatch
+from reliability.vessel.table import read_details
+from tests.models import nominal
 
 TEMPLATES = Path(str(files("reliability.study") / "templates"))
 WITH_UNITS = {
@@ -106,17 +108,18 @@ def points(model):
 
 
 def answers(model):
-    bound, normals = model.at(points(model))
-    margins = [np.broadcast_to(margin, 5) for margin in bound.margins(normals).values()]
-    likelihoods = bound.history(normals) if model.inspection_years() else []
-    return np.concatenate([*margins, *likelihoods, list(model.at_medians().nominal().values())])
+    x = model.at(points(model))
+    margins = [np.broadcast_to(margin, 5) for margin in model.margins_at(x).values()]
+    likelihoods = model.history_at(x).log_likelihoods if model.lifespan.observations else []
+    return np.concatenate([*margins, *likelihoods, list(nominal(model).values())])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_key_by_every_route(name):
     model = read(STUDIES[name])
     answers(model)  # Whatever the model keeps for later must not leak into its copies.
-    for turned in knobs(model):
+    for turned in design_parameters(model):
         value = 0.95 * turned.value or 1.0
         try:
             expected = written(STUDIES[name], turned, value)
@@ -128,15 +131,16 @@ def test_every_key_by_every_route(name):
         rows = read_details(model, [{"name": "a", turned.key: turned.value}, {"name": "b", turned.key: value}]).rows
         routes = {
             "sweep and calibration": turned.at(value),
+            "replace by key": model.replace(**{turned.key: value}),
             "replace": by_hand(turned, value, lambda spec, keys: spec.replace(**keys)),
             "model_copy": by_hand(turned, value, lambda spec, keys: spec.model_copy(update=keys)),
-            "after copying": knob(copy.deepcopy(model), turned.key, "key").at(value),
+            "after copying": design_parameter(copy.deepcopy(model), turned.key, "key").at(value),
             "table": rows[1].own_model(),
         }
         for route, changed in routes.items():
             np.testing.assert_allclose(answers(changed), answers(expected), rtol=1e-9, err_msg=f"{turned.key}, {route}")
-        if model.suits_arrays() and rows[0].model is rows[1].model:
-            together = Family(rows).margins(points(model), np.ones(5, dtype=int)).ravel()
+        if hints_of(model).suits_arrays and rows[0].model is rows[1].model:
+            together = DetailBatch(rows).margins(points(model), np.ones(5, dtype=int)).ravel()
             np.testing.assert_allclose(together, answers(expected)[: len(together)], rtol=1e-6, err_msg=turned.key)
 
 
@@ -147,9 +151,10 @@ def test_a_row_that_changes_the_exponent_and_the_scatter_of_the_constant():
     np.testing.assert_allclose(answers(row.own_model()), answers(read(tables)), rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_decisions_on_the_exponent_convert_the_constant_again():
     tables = STUDIES["paris_c as text"]
-    exponent = knob(read(tables), "paris_m", "key")
+    exponent = design_parameter(read(tables), "paris_m", "key")
     low, high = (analyze(written(tables, exponent, m), seed=2).pf for m in (2.9, 3.1))
     result = sensitivity(exponent.model, sweep="paris_m", values=[2.9, 3.1], seed=1)
     assert [row["pf"] for row in result.sweep] == pytest.approx([low, high], rel=0.05)

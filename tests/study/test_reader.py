@@ -109,6 +109,7 @@ ANYTHING = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["load", "limit_state"])
 @given(data=st.data())
 def test_any_value_is_read_or_refused_and_never_crashes(table, data):

@@ -6,9 +6,10 @@ A figure that does not apply to the result raises `InputError`.
 from reliability.report.figures.cracks import annual_probability, crack_size, matched_indices, updated_inputs
 from reliability.report.figures.decisions import calibration_curve, code_indices, factor_curve, sweep, tornado
 from reliability.report.figures.fits import chain_ranks, fitted_band
+from reliability.report.figures.lives import life_histogram
 from reliability.report.figures.physics import assessment_diagram, damage_by_range, load_exceedance, sn_curve
 from reliability.report.figures.probability import convergence, importance, index_by_year, probability_by_year
-from reliability.report.figures.sea import (
+from reliability.report.figures.sea_loads import (
     damage_by_component,
     damage_by_condition,
     damage_by_heading,
@@ -35,6 +36,7 @@ IN_A_REPORT = (
     sweep,
     probability_by_year,
     index_by_year,
+    life_histogram,
     importance,
     sn_curve,
     damage_by_range,
@@ -67,6 +69,7 @@ __all__ = [
     "fitted_band",
     "importance",
     "index_by_year",
+    "life_histogram",
     "load_envelope",
     "load_exceedance",
     "matched_indices",

@@ -1,83 +1,86 @@
 """Figures of the decisions."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliability.report.figures.canvas import (
-    BLUE,
-    MOST_BARS,
-    ORANGE,
-    axes,
-    labelled,
-    legend,
-    logarithmic,
-    needs,
-    rows,
-)
+from reliability.report.figures import canvas
+from reliability.report.figures.canvas import BAR_WIDTH, BLUE, MOST_BARS, ORANGE, figure, needs, of_kind
+from reliability.results.decisions import Calibration, CodeCalibration, Sensitivity
+from reliability.results.record import Record
+
+_TARGET_LABELS = {"life": "target pf over the life (–)", "year": "target pf in the worst year (–)"}
+# The share by which the tornado moves each number.
+_TORNADO_STEP = 0.1
 
 
-def calibration_curve(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def calibration_curve(result: Record, ax: Axes | None = None) -> Axes:
     """The value that meets each target. The line is the search's scan, and the marks are the confirmed values."""
-    needs(getattr(result, "targets", None), "a calibration")
-    ax = axes(ax, f"target pf {'in the worst year' if result.period == 'year' else 'over the life'} (–)", "")
-    targets, values = np.array([(row["target_pf"], row["value"]) for row in result.targets]).T
+    result = of_kind(result, Calibration, "a calibration")
+    ax = canvas.axes(
+        ax, _TARGET_LABELS[result.period], canvas.labelled(result.solve_for, result.units[result.solve_for])
+    )
     if result.curve:
         ax.plot([row["pf"] for row in result.curve], [row["value"] for row in result.curve], color=BLUE, label="scan")
+    targets, values = np.array([(row["target_pf"], row["value"]) for row in result.targets]).T
     ax.plot(targets, values, "o", color=ORANGE, label="calibrated")
-    ax.set_ylabel(labelled(result.solve_for, result.units[result.solve_for]))
-    logarithmic(ax, "x")
-    return legend(ax)
+    canvas.logarithmic(ax, "x")
+    return canvas.legend(ax)
 
 
-def factor_curve(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def factor_curve(result: Record, ax: Axes | None = None) -> Axes:
     """The design fatigue factor that each target asks for."""
-    needs(getattr(result, "design_fatigue_factor", None), "a calibration of fatigue")
-    period = "in the worst year" if result.period == "year" else "over the life"
-    ax = axes(ax, f"target pf {period} (–)", "design fatigue factor (–)")
-    for points, key, style, label in (
-        (result.curve, "pf", "-", "scan"),
-        (result.targets, "target_pf", "o", "calibrated"),
-    ):
-        pairs = np.array([(row[key], row.get("design_fatigue_factor", np.nan)) for row in points]).reshape(-1, 2)
-        ax.plot(*pairs.T, style, color=BLUE if style == "-" else ORANGE, label=label)
-    logarithmic(ax, "xy")
-    return legend(ax)
+    result = of_kind(result, Calibration, "a calibration of fatigue")
+    needs(result.design_fatigue_factor, "a calibration of fatigue")
+    ax = canvas.axes(ax, _TARGET_LABELS[result.period], "design fatigue factor (–)")
+    factors = [row.get("design_fatigue_factor", np.nan) for row in result.curve]
+    ax.plot([row["pf"] for row in result.curve], factors, color=BLUE, label="scan")
+    factors = [row.get("design_fatigue_factor", np.nan) for row in result.targets]
+    ax.plot([row["target_pf"] for row in result.targets], factors, "o", color=ORANGE, label="calibrated")
+    canvas.logarithmic(ax, "xy")
+    return canvas.legend(ax)
 
 
-def code_indices(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def code_indices(result: Record, ax: Axes | None = None) -> Axes:
     """Each study's index as written, and as designed with the factors."""
-    needs(result.command == "calibrate-code", "a code calibration")
-    ax, studies = axes(ax, "reliability index β (–)", ""), result.studies[: 2 * MOST_BARS]
-    places = rows(ax, [row["study"] for row in studies])
+    result = of_kind(result, CodeCalibration, "a code calibration")
+    studies = result.studies[: 2 * MOST_BARS]
+    ax = canvas.axes(ax, "reliability index β (–)", "")
+    places = canvas.rows(ax, [row["study"] for row in studies])
     ax.plot([row["beta_before"] for row in studies], places, "o", color=BLUE, fillstyle="none", label="before")
     ax.plot([row["beta_after"] for row in studies], places, "s", color=ORANGE, label="after")
     ax.axvline(result.target_beta, color="black", linestyle=":", label="target")
-    return legend(ax, 3)
+    return canvas.legend(ax, 3)
 
 
-def tornado(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def tornado(result: Record, ax: Axes | None = None) -> Axes:
     """The change of the index when each number moves by 10 %, to first order."""
-    ranked = [row for row in getattr(result, "derivatives", ()) if abs(row["pf_elasticity"] or 0) > 0][:MOST_BARS]
+    derivatives = of_kind(result, Sensitivity, "a sensitivity analysis").derivatives
+    ranked = [row for row in derivatives if abs(row["pf_elasticity"] or 0) > 0][:MOST_BARS]
     needs(ranked, "a sensitivity analysis")
-    ax = axes(ax, "change of β (–)", "")
-    places = rows(ax, [row["key"] for row in ranked])
-    change = np.array([0.1 * abs(row["value"]) * row["beta_derivative"] for row in ranked])
-    ax.barh(places, change, 0.6, color=BLUE, label="10 % more")
-    ax.barh(places, -change, 0.6, color="white", edgecolor=ORANGE, hatch="////", label="10 % less")
+    ax = canvas.axes(ax, "change of β (–)", "")
+    places = canvas.rows(ax, [row["key"] for row in ranked])
+    change = np.array([_TORNADO_STEP * abs(row["value"]) * row["beta_derivative"] for row in ranked])
+    ax.barh(places, change, BAR_WIDTH, color=BLUE, label="10 % more")
+    ax.barh(places, -change, BAR_WIDTH, color="white", edgecolor=ORANGE, hatch="////", label="10 % less")
     ax.axvline(0, color="black", linewidth=0.8)
     ax.locator_params(axis="x", nbins=5)
-    return legend(ax)
+    return canvas.legend(ax)
 
 
-def sweep(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def sweep(result: Record, ax: Axes | None = None) -> Axes:
     """The probability at each value of the swept key, with its 95 % interval."""
-    found = [(r["value"], r["pf"], *(r["interval"] or [r["pf"]] * 2)) for r in getattr(result, "sweep", ()) if r["pf"]]
+    result = of_kind(result, Sensitivity, "a sweep")
+    found = [(row["value"], row["pf"], *(row["interval"] or [row["pf"]] * 2)) for row in result.sweep if row["pf"]]
     needs(found, "a sweep")
-    ax = axes(ax, labelled(result.sweep_of, result.units[result.sweep_of]), "probability of failure (–)")
+    key = str(result.sweep_of)
+    ax = canvas.axes(ax, canvas.labelled(key, result.units[key]), "probability of failure (–)")
     value, pf, low, high = np.array(sorted(found)).T
     ax.errorbar(value, pf, [pf - low, high - pf], color=BLUE, marker="o", markersize=4, capsize=2)
     ax.locator_params(axis="x", nbins=5)
-    logarithmic(ax, "y")
+    canvas.logarithmic(ax, "y")
     return ax

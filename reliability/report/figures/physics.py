@@ -5,132 +5,153 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from distributions.arrays import Array
 from reliability.analysis.problems import mode_names
 from reliability.fatigue import miner
 from reliability.loads.regime import largest_range
-from reliability.methods.importance import resample
-from reliability.report.figures.canvas import (
-    BLUE,
-    ORANGE,
-    SKY,
-    axes,
-    legend,
-    logarithmic,
-    model_of,
-    needs,
-    styles,
-    text,
-)
+from reliability.models.limit_state import LimitState
+from reliability.models.protocols import failure_mode_of
+from reliability.models.views import HasAssessmentDiagram, HasLoadCycles, HasSNCurve, SNView
+from reliability.report.figures import canvas
+from reliability.report.figures.canvas import BAND, BLUE, ORANGE, YELLOW, NothingToDrawError, figure, needs, of_kind
+from reliability.results.record import Record
+from reliability.results.run import Result
 
+# The S-N figure reaches at least up to the range that lasts so many cycles, and from this share of its top to this.
+_SHORT_LIFE, _LOWEST_SHARE, _HIGHEST_SHARE = 1e5, 1 / 60, 1.5
+_CYCLES_SHOWN = (1, 1e10)
+# The line of the life's cycles ends where fewer than this are expected.
+_FEWEST_CYCLES = 0.1
+# The bars of damage cover this share of it.
+_DAMAGE_SHOWN, _DAMAGE_BARS = 0.998, 30
+_LOG_EXCEEDANCES = np.linspace(np.log(1e-12), -1e-3, 150)
+_MOST_CONDITIONS = 8
 _SAMPLES = 300
+# The assessment diagram reaches these factors beyond its curve and its nominal point, but no further than this ratio.
+_BEYOND_THE_CURVE, _BEYOND_THE_POINT, _LARGEST_RATIO = 1.25, 1.1, 50
 
 
-def _with_curve(result: Any) -> tuple[Any, float]:
-    """The model at its medians, and the factor on its ranges."""
-    middle = model_of(result).at_medians()
-    needs(hasattr(middle, "sn_curve"), "a model with an S-N curve")
-    return middle, float(getattr(middle, "stress_factor", 1.0))
+def _sn_view(result: Record) -> SNView:
+    model = canvas.model_of(result)
+    if not isinstance(model, HasSNCurve):
+        raise NothingToDrawError("a model with an S-N curve")
+    return model.sn_view_at(model.at_medians())
 
 
-def sn_curve(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def sn_curve(result: Record, ax: Axes | None = None) -> Axes:
     """The S-N curve with its scatter, and how many of the life's cycles exceed each range."""
-    middle, factor = _with_curve(result)
-    curve, regimes = middle.sn_curve, middle.regimes()
-    ax = axes(ax, "cycles (–)", "stress range (MPa)")
-    top = max(factor * float(largest_range(regimes, middle.years)), 10 ** ((curve.log_c - 5) / curve.m))
-    stress = np.geomspace(top / 60, 1.5 * top, 200)
-    if band := middle.life_band():
-        label, (low, centre, high) = band
-        ax.fill_betweenx(
-            stress,
-            low * curve.cycles(stress),
-            high * curve.cycles(stress),
-            color=SKY,
-            alpha=0.35,
-            linewidth=0,
-            label=label,
-        )
-        if centre != 1:
-            ax.plot(centre * curve.cycles(stress), stress, color=BLUE, linestyle=":", label="mean curve")
-    ax.plot(curve.cycles(stress), stress, color=BLUE, label=f"{text(curve.name) or 'own'}, {curve.basis} curve")
-    met = middle.years * sum(r.cycles_per_year * np.exp(r.ranges.log_exceedance(stress / factor)) for r in regimes)
-    ax.plot(np.where(met > 0.1, met, np.nan), stress, color=ORANGE, linestyle="--", label="cycles above the range")
-    ax.set(xlim=(1, 1e10), ylim=(stress[0], stress[-1]))
-    logarithmic(ax, "xy")
-    return legend(ax)
+    curve, regimes, factor, years, band = _sn_view(result)
+    ax = canvas.axes(ax, "cycles (–)", "stress range (MPa)")
+    short_life_range = float((10**curve.log_c / _SHORT_LIFE) ** (1 / curve.m))
+    top = max(factor * float(largest_range(regimes, years)), short_life_range)
+    stress = np.geomspace(_LOWEST_SHARE * top, _HIGHEST_SHARE * top, 200)
+    cycles = curve.cycles(stress)
+    if band is not None:
+        ax.fill_betweenx(stress, band.low * cycles, band.high * cycles, **BAND, label=band.label)
+        if band.centre != 1:
+            ax.plot(band.centre * cycles, stress, color=BLUE, linestyle=":", label="mean curve")
+    ax.plot(cycles, stress, color=BLUE, label=f"{canvas.text(curve.name) or 'own'}, {curve.basis} curve")
+    above = np.zeros(len(stress))
+    for regime in regimes:
+        above += years * regime.cycles_per_year * np.exp(regime.ranges.log_exceedance(stress / factor))
+    above[above <= _FEWEST_CYCLES] = np.nan
+    ax.plot(above, stress, color=ORANGE, linestyle="--", label="cycles above the range")
+    ax.set(xlim=_CYCLES_SHOWN, ylim=(stress[0], stress[-1]))
+    canvas.logarithmic(ax, "xy")
+    return canvas.legend(ax)
 
 
-def damage_by_range(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def damage_by_range(result: Record, ax: Axes | None = None) -> Axes:
     """The share of the nominal damage that each stress range does."""
-    middle, factor = _with_curve(result)
-    edges, damage = miner.damage_by_range(middle.sn_curve, middle.regimes(), factor)
+    view = _sn_view(result)
+    edges, damage = miner.damage_by_range(view.curve, view.regimes, view.factor)
     needs(damage.sum() > 0, "some damage")
-    ax = axes(ax, "stress range (MPa)", "share of the damage (%)")
+    ax = canvas.axes(ax, "stress range (MPa)", "share of the damage (%)")
     so_far = np.concatenate([[0], np.cumsum(damage)]) / damage.sum()
-    bins = np.linspace(0, 1.02 * edges[np.searchsorted(so_far, 0.998)], 31)
+    bins = np.linspace(0, 1.02 * edges[np.searchsorted(so_far, _DAMAGE_SHOWN)], _DAMAGE_BARS + 1)
     ax.bar(bins[:-1], 100 * np.diff(np.interp(bins, edges, so_far)), 0.9 * bins[1], align="edge", color=BLUE)
-    if (knee := middle.sn_curve.knee_stress) is not None and knee < bins[-1]:
-        ax.axvline(knee, color="black", linestyle=":", label="knee of the S-N curve")
-        legend(ax)
+    knee = view.curve.knee_stress
+    if knee is not None and knee < bins[-1]:
+        ax.axvline(float(knee), color="black", linestyle=":", label="knee of the S-N curve")
+        canvas.legend(ax)
     return ax
 
 
-def load_exceedance(result: Any, ax: Axes | None = None) -> Axes:
-    """The long-term load with every input at its median, before stress_error and scf."""
-    middle = model_of(result).at_medians()
-    needs(hasattr(middle, "load") and middle.load.steady_peak() is None, "a cyclic load")
-    critical = result.nominal.get("critical_stress")
-    regimes = middle.regimes() if critical is None and hasattr(middle, "regimes") else middle.load.regimes()
-    ax = axes(ax, f"{'stress range' if critical is None else 'peak stress'} (MPa)", "exceedance in one cycle (–)")
-    logs = np.linspace(np.log(1e-12), -1e-3, 150)
-    for regime, style in zip(regimes[:8], styles(), strict=False):
-        ranges = np.maximum(regime.ranges.exceeded_with(logs), 0)
-        stress = ranges if critical is None else regime.mean_stress + ranges / 2
-        ax.plot(stress, np.exp(logs), **style, label=f" {text(regime.name, 20) or 'load'}")
-    once = 1 / (middle.years * sum(regime.cycles_per_year for regime in regimes))
-    ax.axhline(once, color="0.4", linestyle=":", linewidth=1, label="once in the life")
+@figure
+def load_exceedance(result: Record, ax: Axes | None = None) -> Axes:
+    """The long-term load with every input at its median, before any stress factor of the limit state."""
+    model = canvas.model_of(result)
+    view = None
+    if isinstance(model, HasLoadCycles):
+        view = model.load_view_at(model.at_medians())
+    if view is None:
+        raise NothingToDrawError("a cyclic load")
+    # A model with a critical stress fails by a peak, and any other by the ranges.
+    critical = of_kind(result, Result, "a cyclic load").nominal.get("critical_stress")
+    quantity = "stress range"
+    if critical is not None:
+        quantity = "peak stress"
+    ax = canvas.axes(ax, f"{quantity} (MPa)", "exceedance in one cycle (–)")
+    for regime, style in zip(view.regimes[:_MOST_CONDITIONS], canvas.styles(), strict=False):
+        stress = np.maximum(regime.ranges.exceeded_with(_LOG_EXCEEDANCES), 0)
+        if critical is not None:
+            stress = regime.mean_stress + stress / 2
+        ax.plot(stress, np.exp(_LOG_EXCEEDANCES), **style, label=f" {canvas.text(regime.name, 20) or 'load'}")
+    cycles = view.years * float(sum(regime.cycles_per_year for regime in view.regimes))
+    ax.axhline(1 / cycles, color="0.4", linestyle=":", linewidth=1, label="once in the life")
     if critical is not None and np.isfinite(critical):
         ax.axvline(critical, color="black", linestyle="-.", linewidth=1, label="critical stress")
-    logarithmic(ax, "y")
-    return legend(ax, 3)
+    canvas.logarithmic(ax, "y")
+    return canvas.legend(ax, 3)
 
 
-def assessment_diagram(result: Any, ax: Axes | None = None) -> Axes:
+def _scatter(ax: Axes, model: LimitState, u: Array, **style: Any) -> None:
+    assert isinstance(model, HasAssessmentDiagram)
+    with np.errstate(all="ignore"):
+        ax.plot(*np.broadcast_arrays(*model.assessment_point_at(model.at(u))), linestyle="none", **style)
+
+
+def _scatter_failures(ax: Axes, model: LimitState, failed: Array) -> None:
+    with np.errstate(all="ignore"):
+        modes = np.broadcast_to(failure_mode_of(model, model.at(failed)), failed.shape[1])
+    looks = zip(mode_names(model), (ORANGE, BLUE), "x+", strict=False)
+    for mode, (name, colour, marker) in enumerate(looks):
+        if (modes == mode).any():
+            style = {"marker": marker, "markersize": 3.5, "markeredgewidth": 0.6, "color": colour}
+            _scatter(ax, model, failed[:, modes == mode], **style, label=f"fail by {name}")
+
+
+@figure
+def assessment_diagram(result: Record, ax: Axes | None = None) -> Axes:
     """The failure assessment diagram of the median steel, with samples and the design points.
 
     The failed samples are drawn on purpose, and stand in proportion only to each other.
     """
-    model = model_of(result)
-    needs(hasattr(model, "assessment_point"), "a fracture model")
-    ax, middle = axes(ax, "collapse ratio Lr (–)", "fracture ratio Kr (–)"), model.at_medians()
-    diagram = middle.assessment().diagram
+    model = canvas.model_of(result)
+    if not isinstance(model, HasAssessmentDiagram) or not isinstance(result, Result):
+        raise NothingToDrawError("a fracture model")
+    ax = canvas.axes(ax, "collapse ratio Lr (–)", "fracture ratio Kr (–)")
+    diagram = model.assessment_at(model.at_medians()).diagram
     end = float(diagram.lr_max)
     lr = np.linspace(0, end, 400)
     ax.plot(lr, diagram.kr(lr), color="black", label="fracture limit")
     ax.plot([end, end], [float(diagram.kr(end)), 0], color="black", linestyle="--", label="collapse limit")
 
-    def scatter(u: Any, **style: Any) -> None:
-        bound, normals = model.at(u)
-        with np.errstate(all="ignore"):
-            ax.plot(*np.broadcast_arrays(*bound.assessment_point(normals)), linestyle="none", **style)
-
-    if anatomy := result._context.get("anatomy"):
-        usual = anatomy.effort.generator(5).standard_normal((len(model.joint.names), _SAMPLES))
-        scatter(usual, marker=".", markersize=2, color="0.55", label="samples")
-        names = mode_names(model)
-        if anatomy.failures[1].size:
-            failed = resample(anatomy.failures[0], anatomy.failures[1], _SAMPLES)
-            bound, normals = model.at(failed)
-            modes = np.broadcast_to(bound.governing(normals), _SAMPLES)
-            for mode, (colour, marker) in enumerate(((ORANGE, "x"), (BLUE, "+"))):
-                if (modes == mode).any():
-                    look = {"marker": marker, "markersize": 3.5, "markeredgewidth": 0.6, "color": colour}
-                    scatter(failed[:, modes == mode], **look, label=f"fail by {names[mode]}")
-        if points := [point.u for point in anatomy.points if point.converged]:
-            look = {"marker": "*", "markersize": 12, "color": "black", "markerfacecolor": "#f0e442"}
-            scatter(np.array(points).T, **look, label="design points")
-    point = result.nominal["lr"], result.nominal["kr"]
-    ax.plot(*point, "o", color="black", markerfacecolor="white", label="nominal")
-    right, top = (min(max(1.25 * edge, 1.1 * value), 50) for edge, value in zip((end, 1.0), point, strict=True))
+    if result.pf is not None:
+        usual = np.random.default_rng(result.seed).standard_normal((len(model.joint.names), _SAMPLES))
+        _scatter(ax, model, usual, marker=".", markersize=2, color="0.55", label="samples")
+    if result.origin.failed_samples is not None:
+        _scatter_failures(ax, model, result.origin.failed_samples)
+    points = [point.u for point in result.origin.design_points if point.converged]
+    if points:
+        star = {"marker": "*", "markersize": 12, "color": "black", "markerfacecolor": YELLOW}
+        _scatter(ax, model, np.array(points).T, **star, label="design points")
+    nominal_lr = result.nominal["lr"]
+    nominal_kr = result.nominal["kr"]
+    ax.plot(nominal_lr, nominal_kr, "o", color="black", markerfacecolor="white", label="nominal")
+    right = min(max(_BEYOND_THE_CURVE * end, _BEYOND_THE_POINT * nominal_lr), _LARGEST_RATIO)
+    top = min(max(_BEYOND_THE_CURVE, _BEYOND_THE_POINT * nominal_kr), _LARGEST_RATIO)
     ax.set(xlim=(0, right), ylim=(0, top))
-    return legend(ax, 3)
+    return canvas.legend(ax, 3)

@@ -1,88 +1,112 @@
 """Figures of a probability: in time, by input, and as sampling went on."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
+from distributions.arrays import Array
 from reliability.report.digits import percent, probability
-from reliability.report.figures.canvas import BLUE, MOST_BARS, ORANGE, axes, legend, logarithmic, needs, rows, styles
+from reliability.report.figures import canvas
+from reliability.report.figures.canvas import BLUE, MOST_BARS, ORANGE, TIME, figure, needs, of_kind
 from reliability.report.figures.cracks import mark_inspections
 from reliability.report.inspected import marked_years
+from reliability.results.decisions import Calibration, Plan, Sizing
+from reliability.results.record import Record
+from reliability.results.run import Result
+
+_PERIOD_WORDS = {"life": " for the life", "year": " for one year"}
+# The axis of probabilities reaches no further down than this share of its top.
+_LOWEST_SHARE = 1e-8
+# A sampler's history is shown at no more points than this.
+_MOST_POINTS = 25
 
 
-def _years(result: Any, ax: Axes | None, label: str, target_pf: float | None, scale: Any) -> Axes:
-    table = np.array([row[:3] for row in getattr(result, "by_year", ())], dtype=float).reshape(-1, 3)
-    needs(((table[:, 1] > 0) & (table[:, 1] < 1)).any(), "probabilities by year")
-    ax = axes(ax, "time in service (years)", label)
-    year, so_far, annual = table[:, 0], *np.where((table > 0) & (table < 1), table, np.nan)[:, 1:].T
+def _mark_target(ax: Axes, result: Result, target_pf: float | None, scale: Callable[[Array], Array]) -> None:
+    period = ""
+    if isinstance(result, Calibration | Plan | Sizing):
+        target_pf = target_pf or result.target_pf
+        period = _PERIOD_WORDS.get(result.period or "", "")
+    if target_pf:
+        level = float(scale(np.array(target_pf)))
+        ax.axhline(level, color="black", linestyle=":", label=f"target{period}, {probability(target_pf)}")
+
+
+def _years(
+    result: Record, ax: Axes | None, label: str, target_pf: float | None, scale: Callable[[Array], Array]
+) -> Axes:
+    result = of_kind(result, Result, "probabilities by year")
+    needs(any(0 < row.pf < 1 for row in result.by_year), "probabilities by year")
+    years = np.array([row.year for row in result.by_year], dtype=float)
+    pfs = np.array([(row.pf, row.annual_pf) for row in result.by_year], dtype=float).T
+    so_far, annual = scale(np.where((pfs > 0) & (pfs < 1), pfs, np.nan))
+    cumulative_label = "up to that year"
+    if result.inspections:
+        cumulative_label = "since the last inspection"
     # The cumulative probability starts again after each inspection, so its line is broken there.
     restarts = np.flatnonzero(np.diff([row.since for row in marked_years(result)])) + 1
-    ax.plot(
-        np.insert(year, restarts, np.nan),
-        np.insert(scale(so_far), restarts, np.nan),
-        "o-",
-        color=BLUE,
-        markersize=3,
-        label="since the last inspection" if result.inspections else "up to that year",
-    )
-    ax.plot(year, scale(annual), "s--", color=ORANGE, markersize=3, fillstyle="none", label="in that year")
-    if target := target_pf or getattr(result, "target_pf", None):
-        period = {"life": " for the life", "year": " for one year"}.get(getattr(result, "period", None) or "", "")
-        ax.axhline(scale(target), color="black", linestyle=":", label=f"target{period}, {probability(target)}")
+    broken = np.insert([years, so_far], restarts, np.nan, axis=1)
+    ax = canvas.axes(ax, TIME, label)
+    ax.plot(*broken, "o-", color=BLUE, markersize=3, label=cumulative_label)
+    ax.plot(years, annual, "s--", color=ORANGE, markersize=3, fillstyle="none", label="in that year")
+    _mark_target(ax, result, target_pf, scale)
     mark_inspections(result, ax)
     ax.set_xlim(left=0)
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-    return legend(ax)
+    return canvas.legend(ax)
 
 
-def probability_by_year(result: Any, ax: Axes | None = None, *, target_pf: float | None = None) -> Axes:
+@figure
+def probability_by_year(result: Record, ax: Axes | None = None, *, target_pf: float | None = None) -> Axes:
     """Probability of failure by year. The annual probability assumes survival to the start of that year."""
     ax = _years(result, ax, "probability of failure (–)", target_pf, np.asarray)
-    logarithmic(ax, "y")
-    inspections = ax.get_xaxis_transform()
-    top = 2 * max(
-        np.nanmax(line.get_ydata(), initial=0) for line in ax.lines if line.get_transform() is not inspections
-    )
-    if ax.get_ylim()[0] < 1e-8 * top:
-        ax.set_ylim(1e-8 * top, top)
+    canvas.logarithmic(ax, "y")
+    lines = [line for line in ax.lines if line.get_transform() is not ax.get_xaxis_transform()]
+    top = 2 * max(np.nanmax(line.get_ydata(), initial=0) for line in lines)
+    if ax.get_ylim()[0] < _LOWEST_SHARE * top:
+        ax.set_ylim(_LOWEST_SHARE * top, top)
     return ax
 
 
-def index_by_year(result: Any, ax: Axes | None = None, *, target_pf: float | None = None) -> Axes:
+@figure
+def index_by_year(result: Record, ax: Axes | None = None, *, target_pf: float | None = None) -> Axes:
     """Reliability index by year."""
     return _years(result, ax, "reliability index β (–)", target_pf, lambda pf: -ndtri(pf))
 
 
-def importance(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def importance(result: Record, ax: Axes | None = None) -> Axes:
     """Each random input's share of the uncertainty at failure."""
-    shares = list(getattr(result, "importance", {}).items())
-    needs(len(shares) > 1, "two or more random inputs")
+    what = "two or more random inputs"
+    shares = dict(of_kind(result, Result, what).importance)
+    needs(len(shares) > 1, what)
     if len(shares) > MOST_BARS:
-        rest = shares[MOST_BARS - 1 :]
-        shares[MOST_BARS - 1 :] = [(f"{len(rest)} others", sum(share for _, share in rest))]
-    ax = axes(ax, "importance (%)", "")
-    bars = ax.barh(rows(ax, [name for name, _ in shares]), [100 * share for _, share in shares], 0.6, color=BLUE)
-    ax.bar_label(bars, [percent(share) for _, share in shares], padding=3)
-    ax.margins(x=0.18)
-    return ax
+        rest = [shares.pop(key) for key in list(shares)[MOST_BARS - 1 :]]
+        shares[f"{len(rest)} others"] = sum(rest)
+    ax = canvas.axes(ax, "importance (%)", "")
+    percentages = [100 * share for share in shares.values()]
+    return canvas.labelled_bars(ax, list(shares), percentages, [percent(share) for share in shares.values()])
 
 
-def convergence(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def convergence(result: Record, ax: Axes | None = None) -> Axes:
     """Each sampler's estimate and its 95 % interval as it went on, beside FORM and SORM."""
-    estimates = {name: e for name, e in getattr(result, "estimates", {}).items() if e.pf > 0}
-    needs(any(e.history for e in estimates.values()), "a sampled probability")
-    ax = axes(ax, "evaluations of the limit state (–)", "probability of failure (–)")
-    ranked = sorted(estimates.items(), key=lambda item: (item[0] != result.method, not item[1].history))
-    for (name, estimate), style, marker in zip(ranked, styles(), "osD^vP", strict=False):
+    result = of_kind(result, Result, "a sampled probability")
+    estimates = {name: estimate for name, estimate in result.estimates.items() if estimate.pf > 0}
+    needs(any(estimate.history for estimate in estimates.values()), "a sampled probability")
+    ax = canvas.axes(ax, "evaluations of the limit state (–)", "probability of failure (–)")
+    # The answer comes first, and the approximations last.
+    names = sorted(estimates, key=lambda name: (name != result.method, not estimates[name].history))
+    for name, style, marker in zip(names, canvas.styles(), "osD^vP", strict=False):
+        estimate = estimates[name]
         if not estimate.history:
             ax.axhline(estimate.pf, **style, linewidth=1, label=name.upper())
             continue
         history = np.array([row for row in estimate.history if row[1] > 0])
-        shown = np.unique(np.geomspace(1, len(history), 25).round().astype(int)) - 1
+        shown = np.unique(np.geomspace(1, len(history), _MOST_POINTS).round().astype(int)) - 1
         count, pf, low, high = history[shown].T
         ax.errorbar(count, pf, [pf - low, high - pf], **style, marker=marker, markersize=4, capsize=2, label=name)
-    logarithmic(ax, "xy")
-    return legend(ax, 3)
+    canvas.logarithmic(ax, "xy")
+    return canvas.legend(ax, 3)

@@ -1,97 +1,131 @@
 """Figures of a table of details."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
+from distributions.arrays import Array
 from reliability.report.digits import probability
-from reliability.report.figures.canvas import BLUE, MOST_BARS, axes, legend, logarithmic, needs, rows, styles, text
+from reliability.report.figures import canvas
+from reliability.report.figures.canvas import BLUE, MOST_BARS, TIME, figure, needs, of_kind
 from reliability.report.vessels import label, leading_pf
+from reliability.results.record import Record
+from reliability.results.rows import DetailRow
+from reliability.results.vessel import Vessel
+
+# The colours of the map span at least one decade, and at most this ratio.
+_WIDEST_COLOURS = 1e6
+# The marks of the map share this area, within these limits for one. All are in square points.
+_AREA_OF_ALL, _SMALLEST_MARK, _LARGEST_MARK = 8000, 4, 70
+# More marks than this are stored as an image, which keeps the report small.
+_MOST_VECTOR_MARKS = 300
 
 
-def _with_pf(result: Any) -> list[Any]:
-    """The worst last. Each row's `pf` is the probability to quote for it."""
-    details = [{**row, "pf": leading_pf(row)} for row in getattr(result, "details", ())]
-    return sorted((row for row in details if row["pf"] is not None), key=lambda row: row["pf"])
+def _with_pf(result: Record, what: str) -> list[DetailRow]:
+    """The details that have a probability to quote, with the worst last."""
+    details = [row for row in of_kind(result, Vessel, what).details if leading_pf(row) is not None]
+    return sorted(details, key=_pf)
 
 
-def _pf_label(details: list[Any]) -> str:
+def _pf(row: DetailRow) -> float:
+    return leading_pf(row) or 0.0
+
+
+def _pf_label(details: Sequence[DetailRow]) -> str:
     if any("remaining_pf" in row for row in details):
         return "remaining pf under the plan (–)"
     return "probability of failure (–)"
 
 
-def vessel_map(result: Any, ax: Axes | None = None, *, view: str | None = None) -> Axes:
-    """Each detail's probability of failure at its position, with the worst on top. Of a fleet, the worst detail's ship.
+def _column(details: Sequence[Mapping[str, object]], key: str) -> Array:
+    return np.array([row[key] for row in details if key in row], dtype=float)
 
-    `view` is two of the columns x, y and z, such as "yz". By default it is the two that vary most.
+
+def _widest_view(details: Sequence[DetailRow]) -> str:
+    spans = {key: np.ptp(_column(details, key)) for key in "xyz" if _column(details, key).size}
+    return "".join(sorted(sorted(spans, key=spans.__getitem__)[-2:]))
+
+
+@figure
+def vessel_map(result: Record, ax: Axes | None = None, *, view: str | None = None) -> Axes:
+    """Each detail's probability of failure at its position, with the worst on top. Of a fleet, one ship is shown.
+
+    That is the ship of the worst detail.
     """
-    details = _with_pf(result)
+    what = "details with probabilities and the columns x, y or z"
+    details = _with_pf(result, what)
     details = [row for row in details if row.get("vessel") == details[-1].get("vessel")]
-    spans = {key: np.ptp(values) for key in "xyz" if (values := [row[key] for row in details if key in row])}
-    keys = view or "".join(sorted(sorted(spans, key=spans.__getitem__)[-2:]))
+    keys = view or _widest_view(details)
     details = [row for row in details if all(key in row for key in keys)]
-    needs(keys and details and details[-1]["pf"], "details with probabilities and the columns x, y or z")
-    pf, top = np.array([row["pf"] for row in details]), details[-1]["pf"]
-    ship = f" of {text(details[-1]['vessel'], 20)}" if "vessel" in details[-1] else ""
-    places, pf = [[row[key] for row in details] for key in keys], pf.clip(1e-6 * top)
-    ax = axes(ax, f"{keys[0]}{ship} (m)", f"{keys[1]} (m)" if keys[1:] else _pf_label(details))
-    scale, size = LogNorm(min(pf.min(), top / 10), top), np.clip(8000 / len(pf), 4, 70)
+    needs(keys and details and _pf(details[-1]), what)
+    top = _pf(details[-1])
+    pf = np.array([_pf(row) for row in details]).clip(top / _WIDEST_COLOURS)
+    ship = ""
+    if "vessel" in details[-1]:
+        ship = f" of {canvas.text(details[-1]['vessel'], 20)}"
+    # With one coordinate, the probability is drawn upwards too.
+    heights = pf
+    height_label = _pf_label(details)
+    if len(keys) > 1:
+        heights = _column(details, keys[1])
+        height_label = f"{keys[1]} (m)"
+    ax = canvas.axes(ax, f"{keys[0]}{ship} (m)", height_label)
     marks = ax.scatter(
-        places[0],
-        places[1] if keys[1:] else pf,
-        size,
+        _column(details, keys[0]),
+        heights,
+        np.clip(_AREA_OF_ALL / len(pf), _SMALLEST_MARK, _LARGEST_MARK),
         pf,
-        norm=scale,
+        norm=LogNorm(min(pf.min(), top / 10), top),
         cmap="cividis_r",
         linewidths=0,
-        rasterized=len(pf) > 300,
+        rasterized=len(pf) > _MOST_VECTOR_MARKS,
     )
-    logarithmic(ax, "" if keys[1:] else "y")
+    if len(keys) == 1:
+        canvas.logarithmic(ax, "y")
     ax.figure.colorbar(marks, ax=ax, label=_pf_label(details))
     return ax
 
 
-def worst_details(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def worst_details(result: Record, ax: Axes | None = None) -> Axes:
     """The details that are most likely to fail."""
-    worst = [row for row in _with_pf(result)[::-1][:MOST_BARS] if row["pf"]]
-    needs(worst, "details with probabilities")
-    ax = axes(ax, _pf_label(worst), "")
-    bars = ax.barh(rows(ax, [label(row) for row in worst]), [row["pf"] for row in worst], 0.6, color=BLUE)
-    ax.bar_label(bars, [probability(row["pf"]) for row in worst], padding=3)
-    ax.margins(x=0.25)
+    what = "details with probabilities"
+    worst = [row for row in _with_pf(result, what)[::-1][:MOST_BARS] if _pf(row)]
+    needs(worst, what)
+    pfs = [_pf(row) for row in worst]
+    ax = canvas.axes(ax, _pf_label(worst), "")
+    canvas.labelled_bars(ax, [label(row) for row in worst], pfs, [probability(pf) for pf in pfs])
     ax.locator_params(axis="x", nbins=3)
     return ax
 
 
-def expected_failures(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def expected_failures(result: Record, ax: Axes | None = None) -> Axes:
     """The expected number of failed details, up to each year."""
-    needs(table := getattr(result, "expected_by_year", ()), "details with a life")
-    ax = axes(ax, "time in service (years)", "expected failures (–)")
+    table = of_kind(result, Vessel, "details with a life").expected_by_year
+    needs(table, "details with a life")
+    ax = canvas.axes(ax, TIME, "expected failures (–)")
     ax.plot([row["year"] for row in table], [row["failures"] for row in table], "o-", color=BLUE, markersize=3)
     ax.set(xlim=(0, None), ylim=(0, None))
     return ax
 
 
-def damage_by_cause(result: Any, ax: Axes | None = None) -> Axes:
+@figure
+def damage_by_cause(result: Record, ax: Axes | None = None) -> Axes:
     """The nominal damage at each height, from the hull girder alone, the pressure alone, and both with their phases."""
-    found = [
-        {"z": row["z"], **{part["component"]: part["damage"] for part in row["damage_by_component"]}}
-        for row in getattr(result, "details", ())
-        if "z" in row and row.get("damage_by_component")
-    ]
-    found = sorted((row for row in found if "pressure" in row), key=lambda row: row["z"])
-    needs(found, "a full run of details with z and a pressure")
-    ax = axes(ax, "nominal damage (–)", "z (m)")
-    for cause, style, marker in zip(("all", "pressure", "hull girder"), styles(), "os^", strict=False):
-        ax.plot(
-            [row[cause] or np.nan for row in found],
-            [row["z"] for row in found],
-            **style,
-            marker=marker,
-            label=cause.replace("all", "both"),
-        )
-    logarithmic(ax, "x")
-    return legend(ax, 3)
+    what = "a full run of details with z and a pressure"
+    levels = []
+    for row in of_kind(result, Vessel, what).details:
+        damages = {part["component"]: part["damage"] for part in row.get("damage_by_component", ())}
+        if "z" in row and "pressure" in damages:
+            levels.append({"z": row["z"], **damages})
+    needs(levels, what)
+    levels.sort(key=lambda level: level["z"])
+    ax = canvas.axes(ax, "nominal damage (–)", "z (m)")
+    causes = {"all": "both", "pressure": "pressure", "hull girder": "hull girder"}
+    for (cause, name), style, marker in zip(causes.items(), canvas.styles(), "os^", strict=False):
+        ax.plot([level[cause] or np.nan for level in levels], _column(levels, "z"), **style, marker=marker, label=name)
+    canvas.logarithmic(ax, "x")
+    return canvas.legend(ax, 3)

@@ -1,0 +1,73 @@
+"""The probability in each year of a model without observations, by solving it again with a shorter life."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from reliability.analysis.by_year import Probability, year_ends, years_of_cumulative
+from reliability.analysis.problems import problem_of
+from reliability.methods.design_points.search import find_design_points
+from reliability.methods.estimate import Estimate, SamplingOptions
+from reliability.methods.sampling.line import line_sampling
+from reliability.methods.sampling.monte_carlo import monte_carlo
+from reliability.methods.solve import APPROXIMATIONS, solve
+from reliability.models.limit_state import LimitState
+from reliability.results.run import Year
+
+# Without a design point there is nothing to aim lines at, and this many crude samples stand in for them.
+_CRUDE_SAMPLES = 20_000
+_FIRST_LINES = 1000
+# A pilot of the fewest lines shows how many each year needs.
+_FEWEST_LINES, _MOST_LINES = 500, 4000
+# The years are not sampled more finely than this, whatever the target of the run.
+_FINEST_COV = 0.005
+# The years are scaled to end at the run's own answer only if the two differ by less than this, in their logarithm.
+_LARGEST_MISMATCH = 0.1
+
+
+def smooth_estimate(model: LimitState, options: SamplingOptions) -> Estimate:
+    """Line sampling. With the same `options.samples` and seed, its error varies smoothly with the model."""
+    problem = problem_of(model)
+    points = find_design_points(problem)
+    if not points:
+        return monte_carlo(problem, replace(options, samples=_CRUDE_SAMPLES))
+    return line_sampling(problem, points, options, first=_FIRST_LINES)
+
+
+def _approximated(model: LimitState, method: str, options: SamplingOptions) -> Probability:
+    best = solve(problem_of(model), method, options).best
+    if best is None:
+        return Probability(math.nan)
+    return Probability(best.pf)
+
+
+def _along_shared_lines(model: LimitState, ends: list[float], options: SamplingOptions) -> list[Probability]:
+    """All years use the same random lines, which keeps the differences between them free of noise."""
+    pilot = smooth_estimate(model, replace(options, samples=_FEWEST_LINES))
+    lines = _FEWEST_LINES * ((pilot.cov or 0.0) / max(options.target_cov, _FINEST_COV)) ** 2
+    shared = replace(options, samples=int(np.clip(lines, _FEWEST_LINES, _MOST_LINES)))
+    estimates = [smooth_estimate(model.until(end), shared) for end in ends]
+    return [Probability(estimate.pf, estimate.cov) for estimate in estimates]
+
+
+def _ending_at(cumulative: list[Probability], best: Estimate) -> list[Probability]:
+    """The probabilities with their hazards scaled to end at `best`, if that is within the sampling error."""
+    last = cumulative[-1].pf
+    if not (0 < best.pf < 1 and 0 < last < 1 and abs(math.log(best.pf / last)) < _LARGEST_MISMATCH):
+        return cumulative
+    factor = math.log1p(-best.pf) / math.log1p(-last)
+    scaled = []
+    for pf, cov in cumulative[:-1]:
+        log_survival = factor * math.log1p(-min(pf, last))
+        scaled.append(Probability(min(-math.expm1(log_survival), best.pf) + 0.0, max(cov or 0.0, best.cov or 0.0)))
+    return [*scaled, Probability(best.pf, best.cov)]
+
+
+def by_shorter_lives(model: LimitState, years: float, best: Estimate, options: SamplingOptions) -> list[Year]:
+    """Each year by the same approximation as `best`; or if that was sampled, by line sampling."""
+    ends = year_ends(years)
+    if best.method in APPROXIMATIONS:
+        earlier = [_approximated(model.until(end), best.method, options) for end in ends[:-1]]
+        return years_of_cumulative(ends, [*earlier, Probability(best.pf)])
+    return years_of_cumulative(ends, _ending_at(_along_shared_lines(model, ends, options), best))

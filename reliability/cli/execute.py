@@ -1,0 +1,75 @@
+"""Run an analysis command: load its files, refuse an output that could not be written, and deliver its result."""
+
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from reliability.cli.output import exit_codes, progress_bar, show
+from reliability.cli.plugins import load_plugin
+from reliability.report.files import DATA, FITS, PAGES, check_output, save
+from reliability.results.record import Record, SeededRecord, with_origin
+from reliability.study.reader import load_study
+
+
+def _command_line(result: Record) -> str:
+    """One that gives the same result again."""
+    words = ["shiprel", *sys.argv[1:]]
+    if isinstance(result, SeededRecord) and not any(word.startswith("--seed") for word in words):
+        words += ["--seed", str(result.seed)]
+    return shlex.join(words)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    data_files: Sequence[Path]
+    report: Path | None
+
+    def check(self, inputs: Sequence[Path], *, is_fit: bool) -> None:
+        suffixes: Sequence[str] = DATA
+        if is_fit:
+            suffixes = FITS
+        for path in self.data_files:
+            check_output(path, suffixes, inputs)
+        if self.report is not None:
+            check_output(self.report, PAGES, inputs)
+
+    def _file_for_a_study(self) -> str | None:
+        """The one that a study could take a fit from."""
+        usable = (path.as_posix() for suffix in (".nc", ".json") for path in self.data_files if path.suffix == suffix)
+        return next(usable, None)
+
+    def deliver(self, result: Record) -> None:
+        """The result is shown even if it cannot be saved."""
+        result = with_origin(result, saved_as=self._file_for_a_study(), command_line=_command_line(result))
+        try:
+            for path in filter(None, [*self.data_files, self.report]):
+                save(result, path)
+        finally:
+            show(result, self.as_json)
+
+
+def _load_inputs(given: dict[str, Any]) -> list[Path]:
+    """Put loaded studies in place of their names. Gives every file that the command reads."""
+    if "data" in given:
+        # A sheet of a workbook is named after a #.
+        return [given["data"], Path(str(given["data"]).partition("#")[0])]
+    if "study" in given:
+        given["study"] = load_study(given["study"])
+        return list(given["study"].paths)
+    given["studies"] = [load_study(path) for path in given["studies"]]
+    return [path for study in given["studies"] for path in study.paths]
+
+
+def execute(command: Callable[..., Record], given: dict[str, Any], outputs: Outputs, plugins: Sequence[Path]) -> None:
+    # The outer block is for a fault in delivering a partial result.
+    with exit_codes(), exit_codes(outputs.deliver):
+        for path in plugins:
+            load_plugin(path)
+        outputs.check([*_load_inputs(given), *plugins], is_fit="data" in given)
+        with progress_bar() as progress:
+            result = command(**given, progress=progress)
+        outputs.deliver(result)

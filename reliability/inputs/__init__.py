@@ -1,1 +1,0 @@
-"""Reading what users give: quantities with units, and text files."""

@@ -1,0 +1,1 @@
+"""From bytes to checked tables: encodings, cells, units, and one module for each format."""

@@ -1,1 +1,0 @@
-"""Limit states: the physics joined to inputs that may be random."""

@@ -1,1 +1,0 @@
-"""The loads as users declare them."""

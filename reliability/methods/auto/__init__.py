@@ -1,0 +1,1 @@
+"""The default method, which chooses a sampler and cross-checks it."""

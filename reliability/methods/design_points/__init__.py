@@ -1,0 +1,1 @@
+"""The search for design points, and FORM and SORM at them."""

@@ -1,0 +1,1 @@
+"""Probabilities that are conditional on observations."""

@@ -1,0 +1,126 @@
+"""The methods for a probability that is conditional on observations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from reliability.methods.auto import thresholds
+from reliability.methods.auto.agreement import agree
+from reliability.methods.estimate import Estimate, SamplingOptions, SolverOutcome
+from reliability.methods.sampling.density import ProposalDensity
+from reliability.methods.updating.histories import History, Sample, WeightSums, Window
+from reliability.methods.updating.updated_subsets import updated_subsets
+
+METHODS = ("auto", "importance", "monte-carlo", "subset")
+# The samples of one block, the fewest that are ever drawn, and the most without a limit of the user's.
+_BLOCK, _FEWEST, _MOST = 20_000, 100, 3_000_000
+# The first samples are kept, and stand for all. Sampling goes on to so many, or to so many for each window.
+_KEPT, _FOR_A_WINDOW = 60_000, 1000
+# Sampling does not stop before there are this many effective failures, which is well clear of a refusal.
+_WANTED_EFFECTIVE = 4 * thresholds.LEAST_EFFECTIVE
+# A single year may have this many times the target CoV. Two runs then agree within 10 % in every year.
+_YEAR_TOLERANCE = 2.0
+# No more samples than this are drawn for the sake of single years, since a very unlikely year could take any number.
+_MOST_FOR_YEARS = 300_000
+
+
+@dataclass(frozen=True)
+class WeightedRun:
+    """An estimate, the sums of every window, and the first points, which stand for them all."""
+
+    estimate: Estimate
+    sums: WeightSums
+    sample: Sample
+    density: ProposalDensity
+
+
+def _years_are_known(sums: WeightSums, years: Sequence[Window], target_cov: float) -> bool:
+    if sums.count >= _MOST_FOR_YEARS:
+        return True
+    estimates = [sums.estimate(year) for year in years]
+    return all(year.noise <= _YEAR_TOLERANCE * target_cov for year in estimates if year.pf > 0)
+
+
+def weighted(
+    history: History,
+    windows: Sequence[Window],
+    density: ProposalDensity,
+    options: SamplingOptions,
+    method: str,
+    spent: int = 0,
+    years: Sequence[Window] = (),
+) -> WeightedRun:
+    """Samples until the first of the `windows` is known well enough, and so are those among them that are `years`.
+
+    `spent` is the number of evaluations that went into adapting the density.
+    """
+    sums = WeightSums(windows)
+    kept = []
+    estimate = None
+    most = options.samples or max((options.max_evaluations or _MOST) - spent, _FEWEST)
+    fewest = min(_KEPT, _FOR_A_WINDOW * len(windows))
+    while sums.count < most:
+        sample = Sample.of(history, density, options.generator(sums.count), min(_BLOCK, most - sums.count))
+        sums.add(sample)
+        if sums.count <= _KEPT:
+            kept.append(sample)
+        estimate = sums.estimate(windows[0], method, spent + sums.count).following(estimate)
+        if options.samples:
+            options.progress(estimate, sums.count / most)
+            continue
+        precision = (options.target_cov / max(estimate.noise, options.target_cov)) ** 2
+        options.progress(estimate, max(sums.count / most, precision))
+        is_precise = estimate.noise <= options.target_cov and sums.effective(windows[0]) >= _WANTED_EFFECTIVE
+        # If even an adapted density sees no failure, more samples will not.
+        is_hopeless = estimate.pf == 0 and spent > 0
+        if sums.count >= fewest and (is_precise or is_hopeless) and _years_are_known(sums, years, options.target_cov):
+            break
+    assert estimate is not None
+    return WeightedRun(estimate, sums, Sample.joined(kept), density)
+
+
+def _second_opinion(history: History, window: Window, size: int, own: Estimate, options: SamplingOptions) -> Estimate:
+    """An estimate that needs no adapted density: by crude sampling if that confirms `own`, else by subsets."""
+    budget = min(options.budget, thresholds.MOST_FOR_AN_UPDATED_CHECK)
+    light = replace(options, samples=None, target_cov=thresholds.UPDATED_CHECK_COV, max_evaluations=budget)
+    few = light.branch(0, samples=thresholds.CRUDE_CHECK_SAMPLES)
+    crude = weighted(history, [window], ProposalDensity.standard(size), few, "monte-carlo")
+    if crude.sums.effective(window) >= 2 * thresholds.LEAST_EFFECTIVE and agree(own, crude.estimate):
+        return crude.estimate
+    other = updated_subsets(history, window, size, light.branch(1))
+    if agree(own, other):
+        return other
+    # A few runs can understate their error. The second try has more of them, and a narrower margin.
+    finer_cov = thresholds.SECOND_TRY_COV_SHARE * thresholds.UPDATED_CHECK_COV
+    return updated_subsets(history, window, size, light.branch(2, target_cov=finer_cov))
+
+
+def _too_few(count: float, method: str) -> str:
+    advice = "Allow more"
+    if method != "auto":
+        advice += ", or use the method auto"
+    advice += "; or check the model against the outcomes"
+    return f"The estimate rests on {count:.0f} effective samples, too few. {advice}."
+
+
+def cross_checked(
+    history: History, window: Window, run: WeightedRun, method: str, options: SamplingOptions
+) -> SolverOutcome:
+    """The outcome of the `method`. `auto` compares the weighted estimate with one that has other weaknesses."""
+    size = len(run.sample.u)
+    if method == "subset":
+        best = updated_subsets(history, window, size, options)
+        return SolverOutcome(best, estimates={"subset": best})
+    own = run.estimate
+    estimates = {own.method: own}
+    effective = run.sums.effective(window)
+    if effective < thresholds.LEAST_EFFECTIVE:
+        return SolverOutcome(None, _too_few(effective, method), estimates)
+    if method != "auto" or not 0 < own.pf < 1:
+        return SolverOutcome(own, estimates=estimates)
+    other = _second_opinion(history, window, size, own, options)
+    estimates = {other.method: other, **estimates}
+    if not agree(own, other):
+        reason = f"Weighted histories give {own.pf:.3g}, which {other.method} does not confirm: {other.pf:.3g}."
+        return SolverOutcome(None, reason, estimates)
+    reason = f"Histories are weighted by the inspections' outcomes. The method {other.method} agrees."
+    return SolverOutcome(own, reason, estimates)

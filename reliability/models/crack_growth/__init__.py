@@ -1,0 +1,1 @@
+"""A growing crack and its inspections."""

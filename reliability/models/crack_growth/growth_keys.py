@@ -1,0 +1,99 @@
+"""The keys of a growing crack, and the rules between them."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from distributions import Distribution
+from distributions.errors import Fault
+from distributions.spec import field_names, rule
+from reliability.models.crack_growth.inspections import Inspection
+from reliability.models.crack_growth.paris_keys import ParisKeys
+from reliability.models.fracture.crack_geometry import CrackGeometry
+from reliability.models.fracture.crack_material import CrackMaterial
+from reliability.models.limit_state import LimitState
+from reliability.models.loads.load_types import CyclicLoad
+from reliability.schema.quantity import Number, median, number
+
+# Every sample keeps a weight for each inspection, so the memory sets a limit.
+_MOST_INSPECTIONS = 400
+# The geometries whose size is a depth, and which have no length of their own.
+DEPTH_ALONE = ("constant", "table")
+
+
+class GrowthKeys(CrackMaterial, ParisKeys, CrackGeometry, LimitState):
+    """What a crack-growth model declares. Its formulas and the second side of its checks both read this."""
+
+    _crack_key = "initial_size"
+
+    load: CyclicLoad = Field(description="the long-term stress")
+    initial_size: Number = number("a surface crack's depth; tip to tip for a centre crack", "mm", above=0)
+    final_size: Number | None = number(
+        "at failure. Above a surface crack's thickness, its length when through", "mm", None, above=0
+    )
+    years: Number = number("service life", "year", above=0)
+    stress_error: Number = number("true stress over calculated stress", "", 1.0, above=0)
+    scf: Number = number("stress concentration factor", "", 1.0, above=0)
+    inspections: tuple[Inspection, ...] = Field(default=(), description="in the order of their years")
+
+    @property
+    def can_fracture(self) -> bool:
+        """Whether a peak can break the crack before it has reached its final size."""
+        return self.ctod is not None
+
+    @property
+    def goes_through(self) -> bool:
+        """Whether a surface crack is followed beyond the wall."""
+        return self.final_size is None or median(self.final_size) > median(self.thickness or 0.0)
+
+    def why_unknown(self, dimension: str) -> str | None:
+        """Why the crack's depth or length is not known, if it is not."""
+        if self.geometry in DEPTH_ALONE:
+            if dimension == "length" and self.aspect_ratio is None:
+                return "is a detection curve for crack length, but this geometry gives a depth; add aspect_ratio"
+        elif dimension == "depth" and self.thickness is None and self.web_thickness is None:
+            return "is a detection curve for crack depth, which ends at the thickness of the plate; add thickness"
+        return None
+
+    def _keys_for_detection(self) -> tuple[str, ...]:
+        if self.geometry in DEPTH_ALONE:
+            return ("aspect_ratio",)
+        return ("thickness",)
+
+    def _is_left_out(self, key: str) -> bool:
+        """A key that is at fault is absent from the attributes, and was not left out."""
+        return key in vars(self) and (self._absent(key) or key not in self.model_fields_set)
+
+    @rule
+    def _has_an_end(self) -> Iterator[Fault]:
+        if not all(map(self._is_left_out, field_names(CrackMaterial))):
+            yield from self._material_faults()
+        elif self.final_size is None:
+            yield Fault("final_size", "is missing; add it, or the fracture inputs ctod and yield_strength")
+        if self.final_size is None:
+            return
+        start = median(self.initial_size)
+        end = median(self.final_size)
+        if start >= end:
+            yield Fault("initial_size", f"must be below final_size, but {start:g} mm is not below {end:g} mm")
+
+    @rule
+    def _inspections_fit(self) -> Iterator[Fault]:
+        if len(self.inspections) > _MOST_INSPECTIONS:
+            yield Fault(
+                "inspections",
+                f"has {len(self.inspections)} entries, but at most {_MOST_INSPECTIONS} can be used; "
+                "leave out the earliest of those that found nothing",
+            )
+        previous_year = 0.0
+        for position, inspection in enumerate(self.inspections, 1):
+            place = f"inspections[{position}]"
+            if isinstance(self.years, Distribution) or inspection.year >= float(self.years):
+                yield Fault(f"{place}.year", f"must lie within a fixed life, before its end; years is {self.years}")
+            elif inspection.year < previous_year:
+                yield Fault(f"{place}.year", "is before that of the inspection above; put them in order")
+            previous_year = inspection.year
+            for dimension in inspection.dimensions():
+                reason = self.why_unknown(dimension)
+                if reason:
+                    yield Fault(place, reason)

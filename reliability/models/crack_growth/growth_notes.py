@@ -1,0 +1,70 @@
+"""The assumptions and warnings of a growing crack."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reliability.fracture.surface import SurfaceCrack
+from reliability.models.crack_growth.growing_crack import FROM_AN_EDGE, GrowingCrack, endurance_at
+from reliability.models.crack_growth.growth_keys import GrowthKeys
+from reliability.models.inputs import one_number
+from reliability.models.realisation import Realisation
+
+# An outcome with a lower log-likelihood than this, about 1 in 400, is nearly impossible.
+_SURPRISING = -6.0
+# The ranges of the formulas are checked at this share of the life. What follows takes too little time to matter.
+_LATE_IN_LIFE = 0.9
+
+
+def assumptions(model: GrowthKeys) -> Iterator[str]:
+    yield (
+        "The crack grows from the first cycle, at the mean rate of the long-term load, with no retardation or closure."
+    )
+    if model.geometry == "surface-crack":
+        yield "The crack stays semi-elliptical. Through the wall it is a centre crack under the whole surface stress."
+    if model.can_fracture:
+        yield "Each peak meets the crack as it is at that time. The peaks are independent of each other."
+    if model.inspections:
+        yield "pf is given every inspection's outcome and survival to the last. The nominal answer leaves them out."
+        yield "Given the crack, detections are independent, and there are no false calls."
+    if any(inspection.repaired for inspection in model.inspections):
+        yield "A repair draws a new initial size. The material and the stress stay as they were."
+    if not any("depth" in inspection.dimensions() for inspection in model.inspections):
+        return
+    if model.geometry in FROM_AN_EDGE:
+        yield "A detection curve for depth is read at the crack's size, but at no more than the thickness."
+    elif model.geometry in ("centre-crack", "stiffened-centre-crack"):
+        yield "A detection curve for depth is read at half the crack's length, but at no more than the thickness."
+
+
+def inspections_without_scatter(model: GrowthKeys, x: Realisation) -> Iterator[str]:
+    """For a model in which nothing is random."""
+    yield "Nothing is random, so the inspections and repairs have no effect. Give the inputs scatter to weigh them."
+    course = GrowingCrack(model, x).follow()
+    for inspection, log_likelihood in zip(model.inspections, course.log_likelihoods, strict=True):
+        if one_number(course.failure_time) <= inspection.year or one_number(log_likelihood) < _SURPRISING:
+            yield f"The outcome in year {inspection.year:g} is nearly impossible in this model: the model may be wrong."
+
+
+def final_size_warnings(model: GrowthKeys, x: Realisation) -> Iterator[str]:
+    if model.final_size is None:
+        if model.geometry == "constant" and model.can_fracture:
+            yield "A constant geometry has no bounds: check size_at_failure against the section, or give final_size."
+    elif model.geometry == "surface-crack":
+        if model.goes_through:
+            yield "final_size is above thickness, so it is the length of the crack once it is through the wall."
+    else:
+        room = float(model.shape_at(x).largest_crack)
+        if x.final_size > room:
+            yield f"final_size {x.final_size:g} mm is beyond the geometry, so the crack fails at {room:g} mm."
+
+
+def range_warnings(model: GrowthKeys, x: Realisation) -> Iterator[str]:
+    shape = model.shape_at(x)
+    yield from shape.range_warnings(float(x.initial_size))
+    crack = GrowingCrack(model, x)
+    path = crack.path(x.initial_size)
+    size, length = map(one_number, path.crack_at(_LATE_IN_LIFE * crack.life_on(path, endurance_at(0.0))))
+    if isinstance(shape, SurfaceCrack):
+        shape = replace(shape, aspect_ratio=2 * size / length)
+    for text in shape.range_warnings(size)[:1]:
+        yield f"With a tenth of its life left, {text}"

@@ -1,0 +1,219 @@
+"""The limit state of a growing crack, with its inspections."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from distributions import Distribution
+from distributions.arrays import Real
+from reliability.fracture import detection
+from reliability.models import lognormal_format
+from reliability.models.crack_growth import growth_checks, growth_notes
+from reliability.models.crack_growth.growing_crack import GrowingCrack, endurance_at, in_chunks, new_flaw_key
+from reliability.models.crack_growth.growth_keys import GrowthKeys
+from reliability.models.fracture.fracture_keys import LIFETIME_MAXIMUM
+from reliability.models.life import CrackSizes, History, Life, Observation
+from reliability.models.limit_state import AuxiliaryVariable
+from reliability.models.loads.load import Reading
+from reliability.models.loads.load_reference import has_second_side
+from reliability.models.loads.realised_load import mean_stress_held_for_life, realised_load
+from reliability.models.protocols import Comparison, SolverHints, Tables, has_few_inputs
+from reliability.models.realisation import Realisation
+from reliability.models.views import LoadView
+
+# Below this share of the service life the margin is linear in the life, so that it stays finite at a life of zero.
+_LINEAR_BELOW = 1e-3
+# A life in years, or a size in mm, beyond this is that of a crack which does not grow.
+_ENDLESS = 1e30
+# The time of one evaluation with a path for each sample, relative to the S-N model.
+_COST_OF_STEPPING = 25.0
+
+
+def _endless_as_infinite(value: Real) -> Real:
+    return np.where(value < _ENDLESS, value, np.inf)
+
+
+class CrackGrowth(GrowthKeys):
+    """Failure is a crack that reaches `final_size`, or leaves the assessment diagram on the way, within `years`.
+
+    Examples
+    --------
+    >>> from distributions import Lognormal
+    >>> from reliability import CrackGrowth, WeibullLoad
+    >>> crack = CrackGrowth(
+    ...     load=WeibullLoad(stress_range=90, exceedance=1e-4, ship_length=250),
+    ...     geometry="constant",
+    ...     geometry_factor=1.12,
+    ...     initial_size=Lognormal(median=0.15, cov=0.6),
+    ...     final_size=20,
+    ...     paris_c=Lognormal(median=1.8e-13, cov=0.5),
+    ...     paris_m=3,
+    ...     years=25,
+    ...     inspections=[{"year": 10, "pod": "ndt-good", "found": False}],
+    ... )
+    """
+
+    kind = "crack-growth"
+    margin_name = "ln(life / years)"
+    nominal_units: ClassVar[dict[str, str]] = {"life_years": "years", "size_at_end": "mm", "size_at_failure": "mm"}
+
+    # The limit state
+
+    def margins_at(self, x: Realisation) -> dict[str, Real]:
+        share_of_life = self.history_at(x).failure_time / x.years
+        margin = np.arcsinh(share_of_life / _LINEAR_BELOW) - np.arcsinh(1 / _LINEAR_BELOW)
+        if self.final_size is not None:
+            # A crack that starts beyond its end has no life. This term keeps a slope that leads back from there.
+            margin = margin + np.minimum(np.log(x.final_size / x.initial_size), 0.0)
+        return {"growth": margin}
+
+    def auxiliary_variables(self) -> dict[str, AuxiliaryVariable]:
+        variables = {}
+        if self.can_fracture:
+            variables[LIFETIME_MAXIMUM] = AuxiliaryVariable("how severe the peaks are, as a standard normal")
+        for position, inspection in enumerate(self.inspections, 1):
+            if inspection.repaired and isinstance(self.initial_size, Distribution):
+                key = new_flaw_key(position)
+                size = functools.partial(self._new_flaw_size, key)
+                variables[key] = AuxiliaryVariable("the flaw that the repair leaves", "mm", value=size)
+        return variables
+
+    def _new_flaw_size(self, key: str, x: Realisation) -> Real:
+        return GrowingCrack(self, x).new_size(x.normal(key))
+
+    def nominal_at(self, x: Realisation) -> dict[str, Real]:
+        """Without the inspections."""
+        crack = GrowingCrack(self, x)
+        path = crack.path(x.initial_size)
+        life = crack.life_on(path, endurance_at(0.0))
+        values = {"life_years": life, "size_at_end": path.crack_at(np.minimum(x.years, life))[0]}
+        if self.can_fracture:
+            values["size_at_failure"] = path.crack_at(life)[0]
+        return {key: _endless_as_infinite(value) for key, value in values.items()}
+
+    def outputs_at(self, x: Realisation) -> dict[str, Real]:
+        def rows(crack: GrowingCrack) -> list[Real]:
+            course = crack.follow()
+            age = np.maximum(np.minimum(crack.x.years, course.failure_time) - course.born, 0.0)
+            return [course.failure_time, course.path.crack_at(age)[0]]
+
+        life, size = in_chunks(self, x, rows)
+        return {"life_years": _endless_as_infinite(life), "size_at_end": size}
+
+    def solver_hints(self) -> SolverHints:
+        return self._hints
+
+    @functools.cached_property
+    def _hints(self) -> SolverHints:
+        structural = {"paris_m", "paris_m_low", *self.load.structural_keys(self.numbers)}
+        structural |= self._structural_material_keys()
+        if self.geometry == "surface-crack":
+            structural |= {"final_size", "thickness"}
+        hints = SolverHints(
+            suits_arrays=has_few_inputs(self) and not self.inspections,
+            structural_keys=frozenset(structural),
+            # The history does not hold for margins that a subclass has changed.
+            years_by_history=type(self).margins_at is CrackGrowth.margins_at,
+        )
+        if GrowingCrack(self, self.at_medians()).shares_a_path:
+            return hints
+        return replace(hints, cost=_COST_OF_STEPPING)
+
+    # Time
+
+    @functools.cached_property
+    def lifespan(self) -> Life:
+        observations = tuple(Observation(inspection.year, inspection.outcome) for inspection in self.inspections)
+        return replace(super().lifespan, observations=observations)
+
+    def until(self, year: float) -> Self:
+        earlier = tuple(inspection for inspection in self.inspections if inspection.year < year)
+        return self.unchecked({"years": float(year), "inspections": earlier})
+
+    def crack_names(self) -> tuple[str, ...]:
+        return ("",)
+
+    def history_at(self, x: Realisation, known: int | None = None, years: Sequence[float] = ()) -> History:
+        def rows(crack: GrowingCrack) -> list[Real]:
+            course = crack.follow(known)
+            ages = [np.maximum(np.minimum(year, course.failure_time) - course.born, 0.0) for year in years]
+            cracks = [course.path.crack_at(age) for age in ages]
+            sizes = [size for size, _ in cracks]
+            lengths = [length for _, length in cracks]
+            return [course.failure_time, *sizes, *lengths, *course.log_likelihoods]
+
+        table = in_chunks(self, x, rows)
+        (failure_time,), sizes, lengths, log_likelihoods = np.split(table, np.cumsum([1, len(years), len(years)]))
+        crack = CrackSizes(sizes, None)
+        if self.geometry == "surface-crack":
+            crack = CrackSizes(sizes, lengths)
+        return History(failure_time, log_likelihoods, {"": crack})
+
+    # Closed forms
+
+    def nominal_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        if has_second_side(self.load):
+            yield from growth_checks.nominal(self, x)
+
+    def margin_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        if has_second_side(self.load):
+            yield from growth_checks.at_failure(self, x)
+
+    def exact_index(self) -> tuple[str, float] | None:
+        """With one slope and fixed sizes, the life is a product of powers. Of lognormal inputs, it is lognormal."""
+        medians = self.at_medians()
+        if self.inspections or self.can_fracture or not self.law_at(medians).is_plain:
+            return None
+        powers = dict.fromkeys(("paris_c", "paris_factor", "years"), -1.0)
+        powers |= dict.fromkeys(("stress_error", "scf"), -self.median_slope)
+        deviation = lognormal_format.margin_deviation(self, powers, {})
+        if deviation is None or not has_second_side(self.load):
+            return None
+        median_margin = np.log(growth_checks.life(self, medians) / medians.years)
+        return lognormal_format.NAME, float(median_margin / deviation)
+
+    # Notes for the reader
+
+    def tables_at(self, x: Realisation) -> Tables:
+        return realised_load(self.load, x).tables(Reading(None, float(x.stress_error * x.scf), float(x.years)))
+
+    def load_view_at(self, x: Realisation) -> LoadView:
+        return LoadView(realised_load(self.load, x).damage_regimes(self.median_slope), float(x.years))
+
+    def assumptions_at(self, x: Realisation) -> Iterator[str]:
+        yield from growth_notes.assumptions(self)
+        if self.can_fracture:
+            yield from self._material_assumptions()
+        yield from realised_load(self.load, x).assumptions()
+
+    def sources_at(self, x: Realisation) -> Iterator[str]:
+        yield from self._law_sources()
+        yield self._geometry_source()
+        if any(isinstance(inspection.pod, str) for inspection in self.inspections):
+            yield f"Detection curves: {detection.SOURCE}."
+        if self.can_fracture:
+            yield from self._material_sources()
+        yield from realised_load(self.load, x).sources()
+
+    def warnings_at(self, x: Realisation) -> Iterator[str]:
+        load = realised_load(self.load, x)
+        yield from self._law_warnings(x)
+        yield from load.damage_warnings(self.median_slope)
+        if self.inspections and not self.joint.names:
+            yield from growth_notes.inspections_without_scatter(self, x)
+        yield from growth_notes.final_size_warnings(self, x)
+        if self.can_fracture:
+            yield from load.peak_warnings()
+            yield from self._material_warnings(x)
+        else:
+            yield from load.ignored_mean_stress()
+
+    def range_warnings_at(self, x: Realisation) -> Iterator[str]:
+        return growth_notes.range_warnings(self, x)
+
+    def probability_warnings(self) -> Iterator[str]:
+        if self.can_fracture:
+            yield from mean_stress_held_for_life(self.load)

@@ -1,0 +1,1 @@
+"""The limit states that rest on an S-N curve."""

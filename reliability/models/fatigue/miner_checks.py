@@ -1,0 +1,97 @@
+"""The second side of the Miner damage limit state. Each function takes a realisation at one point."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from reliability.models.fatigue.fitted_curve import FittedCurve
+from reliability.models.fatigue.miner_keys import MinerKeys
+from reliability.models.fatigue.sn_curve import curve_at
+from reliability.models.loads.load_reference import check_name, cycles_of, has_second_side, load_checks
+from reliability.models.loads.realised_load import realised_load
+from reliability.models.protocols import Comparison
+from reliability.models.realisation import Realisation
+from reliability.reference.fatigue import Curve, thickness_factor, yearly_damage
+
+# The bins of the second side, and the model's own tables of a spectral load, each err by a fraction of this.
+_TOLERANCE = 1e-3
+# A damage below this counts as none. It comes from a tail so far out that the second side has no bins there.
+_NO_DAMAGE = 1e-100
+# Of log10 of the life. It stands in for a catalogue curve's own deviation where that is smaller, or not known.
+_USUAL_DEVIATION = 0.2
+
+
+def _named_curve(model: MinerKeys, x: Realisation) -> Curve:
+    named = curve_at(model.curve, x)
+    if named.m2 is None or named.knee_cycles is None:
+        return Curve(float(named.m), float(named.log_c))
+    return Curve(float(named.m), float(named.log_c), float(named.m2), float(named.knee_cycles))
+
+
+def _damage(model: MinerKeys, x: Realisation, curve: Curve, stress_error: float) -> float:
+    published = model.median_curve
+    factor = stress_error * float(x.scf)
+    if model.thickness is not None:
+        reference = float(x.value_or("reference_thickness", published.reference_thickness or 0.0))
+        exponent = float(x.value_or("thickness_exponent", published.thickness_exponent or 0.0))
+        factor *= thickness_factor(float(x.thickness), reference, exponent)
+    cycles = cycles_of(realised_load(model.load, x), float(published.m))
+    return max(float(x.years) * yearly_damage(cycles, curve, factor), _NO_DAMAGE)
+
+
+def _mean_above_named(model: MinerKeys, x: Realisation) -> float:
+    """In log10 of the life."""
+    published = model.median_curve
+    if published.basis == "mean" or model.log_c_std is None:
+        return 0.0
+    if model.mean_offset is not None:
+        return float(x.mean_offset)
+    deviation = float(x.log_c_std)
+    if isinstance(model.curve, str):
+        deviation = min(deviation, max(published.log_n_std or 0.0, _USUAL_DEVIATION))
+    return 2 * deviation
+
+
+def _true_curve(model: MinerKeys, x: Realisation) -> Curve:
+    """The curve of this one weld. Its knee stays at the stress where the named curve has it."""
+    named = _named_curve(model, x)
+    if isinstance(model.curve, FittedCurve):
+        drawn = model.curve.values(x.normal)
+        m = float(drawn["curve.m"])
+        log_c = float(drawn["log_c"])
+    else:
+        m = named.m
+        scatter = float(x.value_or("log_c_std", 0.0) * x.normal("log_c"))
+        log_c = named.log_c + _mean_above_named(model, x) + scatter
+    if named.knee_cycles is None:
+        return Curve(m, log_c)
+    log_knee_stress = (named.log_c - math.log10(named.knee_cycles)) / named.m
+    return Curve(m, log_c, named.m2, 10 ** (log_c - m * log_knee_stress))
+
+
+def used_life(model: MinerKeys, x: Realisation) -> float:
+    """The true damage over miner_sum, which is 1 on the limit state."""
+    return _damage(model, x, _true_curve(model, x), float(x.stress_error)) / float(x.miner_sum)
+
+
+def nominal(model: MinerKeys, x: Realisation) -> Iterator[Comparison]:
+    if not has_second_side(model.load):
+        return
+    answer = {key: max(float(value), _NO_DAMAGE) for key, value in model.nominal_at(x).items()}
+    curve = _named_curve(model, x)
+    load = realised_load(model.load, x)
+    name = check_name("damage, bin by bin", "the load and the S-N formulas", load)
+    yield Comparison(name, _damage(model, x, curve, float(x.stress_error)), answer["damage"], _TOLERANCE)
+    if "calculated_damage" in answer:
+        name = check_name("calculated damage", "the same, without stress_error", load)
+        yield Comparison(name, _damage(model, x, curve, 1.0), answer["calculated_damage"], _TOLERANCE)
+    yield from load_checks(load)
+
+
+def at_failure(model: MinerKeys, x: Realisation) -> Iterator[Comparison]:
+    if not has_second_side(model.load):
+        return
+    name = check_name("damage over miner_sum at the design point", "the limit state", realised_load(model.load, x))
+    computed = max(float(np.exp(-model.margins_at(x)["fatigue"])), _NO_DAMAGE / float(x.miner_sum))
+    yield Comparison(name, used_life(model, x), computed, _TOLERANCE)

@@ -1,0 +1,283 @@
+"""The Miner damage limit state of IACS Rec. 56."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from distributions.arrays import Real
+from reliability.fatigue.catalogue import largest_mean_offset
+from reliability.fatigue.corrections import thickness_factor
+from reliability.fatigue.curves import SNCurve
+from reliability.fatigue.miner import LN10, annual_damage, damage_by_range
+from reliability.loads.regime import Regime
+from reliability.models import lognormal_format
+from reliability.models.fatigue import miner_checks
+from reliability.models.fatigue.fitted_curve import DESIGN_DEVIATIONS, FittedCurve
+from reliability.models.fatigue.miner_keys import MinerKeys
+from reliability.models.fatigue.sn_curve import curve_at
+from reliability.models.inputs import safe_log
+from reliability.models.limit_state import AuxiliaryVariable
+from reliability.models.loads.load import Reading
+from reliability.models.loads.load_reference import has_second_side
+from reliability.models.loads.realised_load import realised_load
+from reliability.models.protocols import Comparison, SolverHints, Tables, has_few_inputs
+from reliability.models.realisation import Realisation
+from reliability.models.views import LoadView, ScatterBand, SNView
+
+# A median stress_error this close to 1 differs from it by rounding alone.
+_NO_BIAS = 1e-9
+# With one slope, the logarithm of each of these adds a term of its own to the margin.
+_SEPARABLE_KEYS = ("miner_sum", "stress_error", "scf", "years", "thickness")
+# A fitted curve is extrapolated too far if more of the damage than this lies outside the tested stresses.
+_MOST_DAMAGE_OUTSIDE_TESTS = 0.5
+# A scatter below this share of the curve's own moves the mean by enough to matter.
+_CLEARLY_LESS_SCATTER = 0.85
+
+
+class Fatigue(MinerKeys):
+    """Failure is a Miner damage that reaches `miner_sum` within `years`: g = ln(miner_sum / damage).
+
+    Examples
+    --------
+    >>> from distributions import Lognormal
+    >>> from reliability import Fatigue, WeibullLoad, analyze
+    >>> load = WeibullLoad(stress_range=90, exceedance=1e-4, ship_length=250)
+    >>> error = Lognormal(median=1, cov=0.2)
+    >>> weld = Fatigue(load=load, curve="hse-new/D", years=25, log_c_std=0.2, stress_error=error)
+    >>> round(analyze(weld, method="form").beta, 1)
+    3.6
+    """
+
+    kind = "fatigue"
+    margin_name = "ln(miner_sum / damage)"
+    nominal_units: ClassVar[dict[str, str]] = {"life_years": "years"}
+
+    # The limit state
+
+    @functools.cached_property
+    def _slope(self) -> float:
+        """The slope for which the load counts its cycles."""
+        return float(self.median_curve.m)
+
+    def _regimes(self, x: Realisation) -> list[Regime]:
+        return realised_load(self.load, x).damage_regimes(self._slope)
+
+    def _stress_factor(self, x: Realisation) -> Real:
+        """Everything that multiplies the ranges of the load."""
+        factor = x.stress_error * x.scf
+        if self.thickness is None:
+            return factor
+        curve = self.median_curve
+        reference = x.value_or("reference_thickness", curve.reference_thickness or 0.0)
+        exponent = x.value_or("thickness_exponent", curve.thickness_exponent or 0.0)
+        return factor * thickness_factor(x.thickness, reference, exponent)
+
+    def _damage(self, x: Realisation, curve: SNCurve) -> Real:
+        return x.years * annual_damage(curve, self._regimes(x), self._stress_factor(x))
+
+    def _scatter(self, x: Realisation) -> Real:
+        """The standard deviation of log10 of the life."""
+        if isinstance(self.curve, FittedCurve):
+            return self.curve.scatter
+        return x.value_or("log_c_std", 0.0)
+
+    def _log_mean_offset(self, x: Realisation) -> Real:
+        """log10 of the life on the mean curve over the life on the curve as named."""
+        curve = curve_at(self.curve, x)
+        if curve.basis != "design":
+            return 0.0
+        if self.mean_offset is not None:
+            return x.mean_offset
+        offset = DESIGN_DEVIATIONS * self._scatter(x)
+        if isinstance(self.curve, str):
+            offset = np.minimum(offset, largest_mean_offset(curve))
+        return offset
+
+    def _life_shift(self, x: Realisation) -> Real:
+        """log10 of the true life over the life on the curve as named."""
+        return self._log_mean_offset(x) + self._scatter(x) * x.normal("log_c")
+
+    def _margin_on(self, x: Realisation, named: SNCurve) -> Real:
+        log_capacity: Real = np.log(x.miner_sum) + LN10 * self._life_shift(x)
+        return log_capacity - safe_log(self._damage(x, named))
+
+    def margins_at(self, x: Realisation) -> dict[str, Real]:
+        if isinstance(self.curve, FittedCurve):
+            damage = self._damage(x, self.curve.true_curve_at(x))
+            return {"fatigue": np.log(x.miner_sum) - safe_log(damage)}
+        return {"fatigue": self._margin_on(x, curve_at(self.curve, x))}
+
+    def nominal_at(self, x: Realisation) -> dict[str, Real]:
+        curve = curve_at(self.curve, x)
+        damage = self._damage(x, curve)
+        with np.errstate(divide="ignore"):
+            values = {"damage": damage, "life_years": np.divide(x.years, damage)}
+        if not np.allclose(x.stress_error, 1.0, rtol=_NO_BIAS, atol=0.0):
+            # The designer does not know the error of the stress, and so calculates without it.
+            values["calculated_damage"] = self._damage(x.with_values({("stress_error",): 1.0}), curve)
+        return values
+
+    def outputs_at(self, x: Realisation) -> dict[str, Real]:
+        life_over_years = np.exp(self.margins_at(x)["fatigue"])
+        return {"life_years": x.years * life_over_years, "damage": x.miner_sum / life_over_years}
+
+    def auxiliary_variables(self) -> dict[str, AuxiliaryVariable]:
+        if isinstance(self.curve, FittedCurve):
+            return self.curve.auxiliary_variables()
+        if self.log_c_std is None or self.log_c_std == 0:
+            return {}
+        medians = self.at_medians()
+        log_c = AuxiliaryVariable(
+            "log10 of the S-N constant: normal, about the mean curve",
+            is_normal=True,
+            value=lambda x: curve_at(self.curve, x).log_c + self._life_shift(x),
+            nominal_normal=float(-self._log_mean_offset(medians) / self._scatter(medians)),
+        )
+        return {"log_c": log_c}
+
+    # Sweeps and derivatives
+
+    def _mean_follows(self, key: str) -> bool:
+        """Whether a change of this key would move the mean curve."""
+        return key == "log_c_std" and self.mean_offset is None and self.median_curve.basis == "design"
+
+    def held_while_varying(self, key: str) -> dict[str, float]:
+        """The mean of a catalogue design curve is a fact, so a sweep or a derivative of the scatter leaves it."""
+        if self._mean_follows(key) and isinstance(self.curve, str):
+            return {"mean_offset": float(self._log_mean_offset(self.at_medians()))}
+        return {}
+
+    def sensitivity_warning(self, key: str) -> str | None:
+        if not self._mean_follows(key) or isinstance(self.curve, str):
+            return None
+        return (
+            "The mean of your own design curve lies two log_c_std above it. More scatter therefore raises the mean "
+            "too, and can look safer in the derivatives and in a sweep. Give mean_offset to hold the mean."
+        )
+
+    # Hints for the solver
+
+    def solver_hints(self) -> SolverHints:
+        structural = frozenset({"curve.m", *self.load.structural_keys(self.numbers)})
+        hints = SolverHints(suits_arrays=has_few_inputs(self), structural_keys=structural)
+        # The floor does not hold for margins that a subclass has changed.
+        if type(self).margins_at is Fatigue.margins_at and self._floor_is_separable():
+            return replace(hints, floor=self._floor)
+        return hints
+
+    def _floor_is_separable(self) -> bool:
+        """With one slope, ln(damage) is a sum over the factors and over at most one random input of the load."""
+        if isinstance(self.curve, FittedCurve):
+            return False
+        others = [self.numbers[key].path[0] for key in self.random_inputs if key not in _SEPARABLE_KEYS]
+        curve = self.median_curve
+        return others in ([], ["load"]) and (curve.m2 is None or bool(curve.m2 >= curve.m))
+
+    def _floor(self, x: Realisation) -> Real:
+        """A flatter second slope only lengthens lives, so the first slope alone overstates the damage."""
+        return self._margin_on(x, replace(curve_at(self.curve, x), m2=None, knee_cycles=None))
+
+    # Closed forms
+
+    def nominal_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        return miner_checks.nominal(self, x)
+
+    def margin_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        return miner_checks.at_failure(self, x)
+
+    def exact_index(self) -> tuple[str, float] | None:
+        """With one slope and lognormal factors, ln(miner_sum / damage) is normal."""
+        curve = self.median_curve
+        if isinstance(self.curve, FittedCurve) or curve.m2 not in (None, curve.m) or not has_second_side(self.load):
+            return None
+        medians = self.at_medians()
+        damage_powers = {"stress_error": self._slope, "scf": self._slope, "years": 1.0}
+        damage_powers |= self.load.damage_powers(self._slope)
+        powers = {"miner_sum": 1.0} | {key: -power for key, power in damage_powers.items()}
+        deviation = lognormal_format.margin_deviation(self, powers, {"log_c": float(LN10 * self._scatter(medians))})
+        if deviation is None:
+            return None
+        median_margin = -np.log(miner_checks.used_life(self, medians))
+        return lognormal_format.NAME, float(median_margin / deviation)
+
+    # Notes for the reader
+
+    def tables_at(self, x: Realisation) -> Tables:
+        reading = Reading(curve_at(self.curve, x), float(self._stress_factor(x)), float(x.years))
+        return realised_load(self.load, x).tables(reading)
+
+    def load_view_at(self, x: Realisation) -> LoadView:
+        return LoadView(self._regimes(x), float(x.years))
+
+    def sn_view_at(self, x: Realisation) -> SNView:
+        band = None
+        scatter = float(self._scatter(x))
+        if scatter:
+            centre = 10 ** float(self._log_mean_offset(x))
+            width = 10 ** (DESIGN_DEVIATIONS * scatter)
+            band = ScatterBand("mean ± 2 standard deviations", centre / width, centre, centre * width)
+        return SNView(curve_at(self.curve, x), self._regimes(x), float(self._stress_factor(x)), float(x.years), band)
+
+    def assumptions_at(self, x: Realisation) -> Iterator[str]:
+        yield "Failure is a Palmgren-Miner damage that reaches miner_sum."
+        yield "The order of the cycles and their mean stress play no part, and there is no endurance limit."
+        if isinstance(self.curve, FittedCurve):
+            yield "The S-N curve is the posterior predictive of a fit, with its scatter, level and slope together."
+        if self.log_c_std:
+            yield (
+                f"log10 of the life is normal about the mean curve, which lies {self._log_mean_offset(x):.4g} above "
+                "the curve as named. The scatter moves both branches in life and leaves the knee stress where it is."
+            )
+        yield from realised_load(self.load, x).assumptions()
+
+    def sources_at(self, x: Realisation) -> Iterator[str]:
+        yield "Damage: IACS Rec. 56, eqs. 4.1 to 4.3."
+        curve = curve_at(self.curve, x)
+        if curve.source:
+            yield f"S-N curve {curve.name}, with m = {curve.m:g} and log_c = {curve.log_c:.5g}: {curve.source}."
+        yield from realised_load(self.load, x).sources()
+
+    def warnings_at(self, x: Realisation) -> Iterator[str]:
+        load = realised_load(self.load, x)
+        yield from load.damage_warnings(self._slope)
+        yield from load.ignored_mean_stress()
+        if isinstance(self.curve, FittedCurve):
+            yield from self._outside_the_tests(self.curve, x)
+        yield from self._mean_below_published(x)
+
+    def _mean_below_published(self, x: Realisation) -> Iterator[str]:
+        curve = curve_at(self.curve, x)
+        is_catalogue_design_curve = isinstance(self.curve, str) and curve.basis == "design"
+        if not is_catalogue_design_curve or self.mean_offset is not None:
+            return
+        offset = DESIGN_DEVIATIONS * self._scatter(x)
+        if 0 < offset < _CLEARLY_LESS_SCATTER * largest_mean_offset(curve):
+            yield (
+                f"The mean curve is taken two log_c_std above the design curve, which is {offset:.3g} in log10 of the "
+                "life. Less scatter therefore lowers the mean too, and can give a higher pf. To hold the mean where "
+                f"the usual scatter puts it, give mean_offset = {largest_mean_offset(curve):.3g}."
+            )
+
+    def _outside_the_tests(self, curve: FittedCurve, x: Realisation) -> Iterator[str]:
+        low, high = curve.stored["tested"]
+        edges, damage = damage_by_range(curve.nominal, self._regimes(x), float(self._stress_factor(x)))
+        is_outside = (edges[1:] < low) | (edges[1:] > high)
+        share = damage[is_outside].sum() / (damage.sum() or 1.0)
+        if share > _MOST_DAMAGE_OUTSIDE_TESTS:
+            yield (
+                f"{100 * share:.0f} % of the damage is done outside the {low:.4g} to {high:.4g} MPa at which tests "
+                "failed."
+            )
+
+    def probability_warnings(self) -> Iterator[str]:
+        has_random_constant = "curve.log_c" in self.random_inputs
+        if self.log_c_std is None and not isinstance(self.curve, FittedCurve) and not has_random_constant:
+            yield (
+                "log_c_std is absent, so the S-N curve is fixed as named and the probability leaves out its "
+                "scatter. About 0.2 is usual for welds."
+            )
+        if self.log_c_std and has_random_constant:
+            yield "curve.log_c is random and log_c_std adds to it. If both are the scatter of the tests, keep one."

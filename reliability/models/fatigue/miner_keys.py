@@ -1,0 +1,67 @@
+"""The keys of the Miner damage limit state, and the rules between them."""
+
+import functools
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from distributions.errors import Fault
+from distributions.spec import rule
+from reliability.fatigue.curves import SNCurve
+from reliability.models.fatigue.fitted_curve import FittedCurve
+from reliability.models.fatigue.sn_curve import AnyCurve, curve_at
+from reliability.models.limit_state import LimitState
+from reliability.models.loads.load_types import CyclicLoad
+from reliability.schema.quantity import Number, number
+
+
+class MinerKeys(LimitState):
+    """What a fatigue model declares. Its formulas and the second side of its checks both read this."""
+
+    load: CyclicLoad = Field(description="the long-term stress")
+    curve: AnyCurve = Field(description="S-N curve: a catalogue name, a table with m, log_c and basis, or a fit")
+    years: Number = number("service life", "year", above=0)
+    log_c_std: Number | None = number("standard deviation of log10 of the life", "", None, least=0, most=2)
+    mean_offset: Number | None = number(
+        "log10 of the mean life over the design life; from log_c_std if absent", "", None, least=0, most=4
+    )
+    miner_sum: Number = number("damage at failure", "", 1.0, above=0)
+    stress_error: Number = number("true stress over calculated stress", "", 1.0, above=0)
+    scf: Number = number("stress concentration factor", "", 1.0, above=0)
+    thickness: Number | None = number("plate thickness, for the thickness correction", "mm", None, above=0)
+    thickness_exponent: Number | None = number("in place of the curve's own", "", None, least=0, most=1)
+    reference_thickness: Number | None = number("in place of the curve's own", "mm", None, above=0)
+
+    @functools.cached_property
+    def median_curve(self) -> SNCurve:
+        """The curve as named, with any random constant at its median."""
+        return curve_at(self.curve, self.at_medians())
+
+    @rule
+    def _thickness_is_usable(self) -> Iterator[Fault]:
+        given = {"thickness_exponent": self.thickness_exponent, "reference_thickness": self.reference_thickness}
+        if self.thickness is None:
+            for key, value in given.items():
+                if value is not None:
+                    yield Fault(key, "has no effect without thickness; add that, or remove this")
+            return
+        curve = self.median_curve
+        published = {"thickness_exponent": curve.thickness_exponent, "reference_thickness": curve.reference_thickness}
+        for key, value in given.items():
+            if value is None and published[key] is None:
+                yield Fault(key, "is missing; thickness needs it, and the curve's source gives none")
+
+    @rule
+    def _scatter_is_counted_once(self) -> Iterator[Fault]:
+        if isinstance(self.curve, FittedCurve) and self.log_c_std is not None:
+            message = "cannot be used together with a fitted curve, which brings its own scatter; remove it"
+            yield Fault("log_c_std", message)
+
+    @rule
+    def _mean_offset_is_usable(self) -> Iterator[Fault]:
+        if self.mean_offset is None:
+            return
+        if self.log_c_std is None:
+            yield Fault("mean_offset", "has no effect without log_c_std; add that, or remove this")
+        elif self.median_curve.basis != "design":
+            yield Fault("mean_offset", "has no effect, since the curve is a mean curve; remove it")

@@ -1,0 +1,1 @@
+"""A crack that does not grow, in a failure assessment diagram."""

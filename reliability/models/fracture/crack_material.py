@@ -1,0 +1,197 @@
+"""The keys that place a crack in a failure assessment diagram."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from distributions.arrays import Real
+from distributions.errors import Fault
+from distributions.spec import Spec, one_of
+from reliability.fracture import diagrams
+from reliability.fracture.assessment import Assessment
+from reliability.fracture.geometries import Geometry
+from reliability.fracture.steels import STEELS
+from reliability.models.realisation import Realisation
+from reliability.schema.quantity import Number, column, median, number
+
+# Each curve, with its place in SSC-430.
+DIAGRAMS = {
+    "simplified-2b": "eq. 3.24",
+    "level-2a": "eq. 3.11",
+    "level-2a-luders": "eqs. 3.14 to 3.18",
+    "level-2b": "eq. 3.20",
+}
+
+# A value outside these limits is most likely in the wrong unit.
+_PLAUSIBLE = {"youngs_modulus": (6e4, 2.5e5, "MPa"), "yield_strength": (80, 2000, "MPa"), "ctod": (1e-3, 10, "mm")}
+# The plastic strain at which the yield strength is read from a stress-strain curve.
+_PROOF_STRAIN = 0.002
+# A curve whose stress there differs from the yield strength by more than this share is not of the same steel.
+_PROOF_TOLERANCE = 0.15
+# A residual stress of yield size may exceed the yield strength by this factor, from the rounding of its unit.
+_ROUNDING = 1.001
+# SSC-430 eq. 3.15 estimates the Lüders strain up to this yield strength, in MPa.
+_STRONGEST_WITH_A_PLATEAU = 800
+
+
+class CrackMaterial(Spec):
+    """The steel, its toughness and residual stress, and the assessment curve."""
+
+    steel: Annotated[str | None, one_of(STEELS, "steel")] = Field(
+        default=None, description="a steel of SSC-430 Table 3.1, for the strengths that are absent"
+    )
+    yield_strength: Number | None = number("yield strength", "MPa", None, above=0)
+    tensile_strength: Number | None = number("tensile strength, for the Level 2 curves", "MPa", None, above=0)
+    youngs_modulus: Number = number("Young's modulus", "MPa", 206000.0, above=1000)
+    ctod: Number | None = number("critical crack tip opening displacement", "mm", None, above=0)
+    residual_stress: Number | None = number("residual stress across the crack", "MPa", None)
+    fad: Annotated[str, one_of(DIAGRAMS, "assessment curve")] = Field(
+        default="simplified-2b", description=f"assessment curve: {', '.join(DIAGRAMS)}"
+    )
+    luders_strain: Number | None = number(
+        "length of the yield plateau, for level-2a-luders; estimated if absent", "", None, least=0, below=0.2
+    )
+    true_strain: tuple[float, ...] | None = column("stress-strain curve, for level-2b", "", None, least=0)
+    true_stress: tuple[float, ...] | None = column("stress-strain curve, for level-2b", "MPa", None, least=0)
+    constraint: Annotated[str, one_of(("plane-stress", "plane-strain"), "constraint")] = Field(
+        default="plane-stress", description="plane-stress or plane-strain, for the toughness"
+    )
+    poisson: Number = number("Poisson's ratio, for plane strain", "", 0.3, least=0, most=0.5)
+    residual_combination: Annotated[str, one_of(("sum", "root-sum-square"), "combination")] = Field(
+        default="sum",
+        description="of applied and residual K: sum, or root-sum-square to reproduce SSC-430's tables",
+    )
+
+    def yield_strength_at(self, x: Realisation) -> Real:
+        if self.yield_strength is None and self.steel:
+            return STEELS[self.steel].yield_strength
+        return x.yield_strength
+
+    def tensile_strength_at(self, x: Realisation) -> Real | None:
+        if self.tensile_strength is None and self.steel:
+            return STEELS[self.steel].tensile_strength
+        return x.optional("tensile_strength")
+
+    def luders_strain_at(self, x: Realisation) -> Real | None:
+        if self.luders_strain is None and self.steel:
+            return STEELS[self.steel].luders_strain
+        return x.optional("luders_strain")
+
+    @property
+    def tested_strength(self) -> float:
+        """The yield strength of the median steel, which `true_strain` and `true_stress` describe."""
+        return float(self.yield_strength_at(Realisation(self, {}, {})))
+
+    def _structural_material_keys(self) -> set[str]:
+        if self.true_stress:
+            return {"yield_strength", "youngs_modulus"}
+        return set()
+
+    def _diagram(self, x: Realisation) -> diagrams.Diagram:
+        strength = self.yield_strength_at(x)
+        tensile = self.tensile_strength_at(x)
+        if self.fad == "simplified-2b":
+            return diagrams.Simplified2B()
+        if self.fad == "level-2b":
+            # A sample's yield strength scales the curve of the median steel.
+            tested = self.tested_strength
+            if tensile is not None:
+                tensile = tensile * tested / strength
+            modulus = median(self.youngs_modulus)
+            return diagrams.Level2B(self.true_strain or (), self.true_stress or (), tested, modulus, tensile)
+        if tensile is None:
+            return diagrams.Level2A()
+        if self.fad == "level-2a":
+            return diagrams.Level2A(diagrams.flow_cutoff(strength, tensile))
+        return diagrams.Level2ALuders(strength, tensile, x.youngs_modulus, self.luders_strain_at(x))
+
+    def assess(self, x: Realisation, shape: Geometry, crack_length: Real) -> Assessment:
+        """The assessment of a crack in this steel."""
+        return Assessment(
+            shape,
+            self._diagram(x),
+            crack_length,
+            self.yield_strength_at(x),
+            x.youngs_modulus,
+            x.ctod,
+            x.value_or("residual_stress", 0.0),
+            self.constraint == "plane-strain",
+            x.poisson,
+            self.residual_combination == "root-sum-square",
+        )
+
+    def _material_faults(self) -> Iterator[Fault]:
+        if self._absent("ctod"):
+            yield Fault("ctod", "is missing; add it (the critical CTOD, in mm)")
+        strength = None
+        if self._absent("yield_strength", "steel"):
+            yield Fault("yield_strength", "is missing; add it, or name a steel")
+        else:
+            strength = self.tested_strength
+        tensile = self.tensile_strength_at(Realisation(self, {}, {}))
+        if tensile is None and self.fad == "level-2a-luders":
+            yield Fault("tensile_strength", f"is missing; {self.fad} needs it for its cut-off")
+        if strength is not None and tensile is not None and tensile < strength:
+            yield Fault("tensile_strength", f"must not be below yield_strength, {strength:g} MPa, but is {tensile:g}")
+        yield from self._diagram_key_faults()
+        if strength is not None and self.true_strain is not None and self.true_stress is not None:
+            yield from self._curve_faults(self.true_strain, self.true_stress, strength)
+
+    def _diagram_key_faults(self) -> Iterator[Fault]:
+        for key, value, fad in (
+            ("luders_strain", self.luders_strain, "level-2a-luders"),
+            ("true_strain", self.true_strain, "level-2b"),
+            ("true_stress", self.true_stress, "level-2b"),
+        ):
+            if value is not None and self.fad != fad:
+                yield Fault(key, f'has no effect on {self.fad}; remove it, or set fad = "{fad}"')
+            elif value is None and self.fad == fad == "level-2b":
+                yield Fault(key, "is missing; level-2b is built from the lists true_strain and true_stress")
+
+    def _curve_faults(self, strain: Sequence[float], stress: Sequence[float], strength: float) -> Iterator[Fault]:
+        try:
+            diagrams.Level2B(strain, stress, strength, 1.0)
+        except ValueError as error:
+            yield Fault("true_strain", str(error))
+            return
+        proof_strain = strength / median(self.youngs_modulus) + _PROOF_STRAIN
+        proof = float(np.interp(proof_strain, (0, *strain), (0, *stress)))
+        if abs(proof / strength - 1) > _PROOF_TOLERANCE:
+            message = f"is {proof:.4g} MPa at 0.2 % plastic strain, but the yield strength is {strength:g} MPa"
+            yield Fault("true_stress", f"{message}; give stresses in MPa and strains as fractions, of this steel")
+
+    def _material_assumptions(self) -> Iterator[str]:
+        yield f"The assessment curve is {self.fad}, and the toughness follows from the CTOD, as {self.constraint}."
+        yield "stress_error and scf multiply the applied stress, never the residual stress."
+
+    def _material_sources(self) -> Iterator[str]:
+        yield f"Assessment curve {self.fad}: SSC-430, {DIAGRAMS[self.fad]}."
+        yield "Toughness: SSC-430, eq. 3.28. Safety margin: eq. 3.35."
+        yield "Assessment point: SSC-430, eqs. 4.8 and 4.10, with ρ from eqs. 4.5 to 4.7."
+
+    def _material_warnings(self, x: Realisation) -> Iterator[str]:
+        strength = self.yield_strength_at(x)
+        values = {"youngs_modulus": x.youngs_modulus, "yield_strength": strength, "ctod": x.ctod}
+        for key, (least, most, unit) in _PLAUSIBLE.items():
+            if not least <= values[key] <= most:
+                yield f"{key} is {values[key]:g} {unit}, outside {least:g} to {most:g} {unit}: check its unit."
+        if self.residual_stress is None:
+            yield "residual_stress is absent and taken as 0, which is unsafe near a weld: give it, even if it is 0."
+        elif x.residual_stress > _ROUNDING * strength:
+            yield f"residual_stress {x.residual_stress:g} MPa is above the yield strength, {strength:g} MPa."
+        elif x.residual_stress < 0:
+            yield "residual_stress is compressive and is credited in full, though service loads may shake it out."
+        if self.residual_combination == "root-sum-square":
+            yield (
+                "A root sum of squares of applied and residual K contradicts SSC-430 eq. 4.10, on the unsafe "
+                "side. Use it only to reproduce Tables 5.13, 5.14, 5.16 and 5.18."
+            )
+        if self.fad == "level-2a" and self.tensile_strength_at(x) is None:
+            yield f"tensile_strength is absent, so level-2a is cut off at Lr = {diagrams.Level2A().lr_max:g}."
+        plateau = self.luders_strain_at(x)
+        if self.fad == "level-2a-luders" and plateau is None and strength >= _STRONGEST_WITH_A_PLATEAU:
+            yield f"The Lüders strain is estimated at {strength:g} MPa, past SSC-430 eq. 3.15's limit of 800 MPa."
+        if self.fad == "level-2a" and plateau:
+            yield f"{self.steel} has a yield plateau, for which level-2a is unsafe past Lr = 1: use level-2a-luders."

@@ -1,0 +1,78 @@
+"""A geometry and a steel at one point, as the shape and the steel of the second side of the checks."""
+
+import math
+
+from distributions.arrays import Real
+from reliability.models.fracture.crack_geometry import CrackGeometry
+from reliability.models.fracture.crack_material import CrackMaterial
+from reliability.models.loads.load_reference import float_or
+from reliability.models.realisation import Realisation
+from reliability.reference import fracture, shapes
+from reliability.schema.quantity import median
+
+
+def optional_float(value: Real | None) -> float | None:
+    if value is None:
+        return None
+    return float(value)
+
+
+def plate_of(x: Realisation) -> shapes.Plate:
+    """The plate of a surface crack."""
+    attachment = optional_float(x.optional("attachment_length"))
+    return shapes.Plate(float(x.thickness), float(x.width), float_or(x, "bending_share", 0.0), attachment)
+
+
+def shape_of(model: CrackGeometry, x: Realisation) -> shapes.Shape:
+    match model.geometry:
+        case "centre-crack":
+            return shapes.centre_crack(float(x.width))
+        case "stiffened-centre-crack":
+            return shapes.centre_crack(float(x.width), stiff_edges=True)
+        case "edge-crack":
+            return shapes.edge_crack(float(x.width))
+        case "longitudinal":
+            web = (float(x.web_depth), float(x.web_thickness))
+            plate_area = float(x.plate_width * x.plate_thickness)
+            return shapes.longitudinal(*web, plate_area, float(x.span), bool(model.load_shedding))
+        case "surface-crack":
+            return plate_of(x).shape(float(x.aspect_ratio))
+        case "constant":
+            return shapes.constant_factor(float(x.geometry_factor))
+        case "table" if isinstance(model.geometry_factor, tuple):
+            return shapes.table_of_factors(model.size or (), model.geometry_factor, float_or(x, "width", math.inf))
+    raise NotImplementedError(f"geometry {model.geometry} has no shape for the second side of the checks")
+
+
+def _diagram(model: CrackMaterial, x: Realisation) -> fracture.Diagram:
+    strength = float(model.yield_strength_at(x))
+    tensile = optional_float(model.tensile_strength_at(x))
+    if model.fad == "simplified-2b":
+        return fracture.simplified_2b()
+    if model.fad == "level-2b":
+        # The stress-strain curve is that of the median steel, and scales with the yield strength.
+        tested = model.tested_strength
+        if tensile is not None:
+            tensile = tensile * tested / strength
+        modulus = median(model.youngs_modulus)
+        return fracture.level_2b(model.true_strain or (), model.true_stress or (), tested, modulus, tensile)
+    if tensile is None:
+        return fracture.level_2a()
+    if model.fad == "level-2a":
+        return fracture.level_2a(fracture.flow_cutoff(strength, tensile))
+    plateau = optional_float(model.luders_strain_at(x))
+    return fracture.level_2a_luders(strength, tensile, float(x.youngs_modulus), plateau)
+
+
+def steel_of(model: CrackMaterial, x: Realisation) -> fracture.Steel:
+    strength = float(model.yield_strength_at(x))
+    poisson = None
+    if model.constraint == "plane-strain":
+        poisson = float(x.poisson)
+    return fracture.Steel(
+        _diagram(model, x),
+        strength,
+        fracture.toughness(float(x.ctod), strength, float(x.youngs_modulus), poisson),
+        float_or(x, "residual_stress", 0.0),
+        model.residual_combination == "root-sum-square",
+    )

@@ -1,0 +1,186 @@
+"""The failure assessment diagram limit state of SSC-430."""
+
+import functools
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from distributions.arrays import Indices, Real
+from reliability.fracture.assessment import Assessment
+from reliability.loads.regime import largest_peak, lifetime_exceedance
+from reliability.models.fracture import fracture_checks
+from reliability.models.fracture.fracture_keys import LIFETIME_MAXIMUM, FractureKeys
+from reliability.models.life import Life
+from reliability.models.limit_state import AuxiliaryVariable
+from reliability.models.loads.load import Reading
+from reliability.models.loads.load_reference import has_second_side
+from reliability.models.loads.realised_load import mean_stress_held_for_life, realised_load
+from reliability.models.protocols import Comparison, ConditionalForm, SolverHints, Tables, has_few_inputs
+from reliability.models.realisation import Realisation
+from reliability.models.views import LoadView
+
+# The positions of the modes among the margins.
+_FRACTURE, _COLLAPSE = 0, 1
+
+
+class Fracture(FractureKeys):
+    """Failure is an assessment point outside the diagram under the largest load of the life.
+
+    Examples
+    --------
+    >>> from distributions import Lognormal
+    >>> from reliability import ConstantLoad, Fracture, analyze
+    >>> deck = Fracture(
+    ...     load=ConstantLoad(stress=120),
+    ...     geometry="centre-crack",
+    ...     width="5 m",
+    ...     crack_length=150,
+    ...     steel="ABS EH36",
+    ...     ctod=Lognormal(median=0.3, cov=0.5),
+    ...     residual_stress=50,
+    ... )
+    >>> analyze(deck, method="form").beta > 2
+    True
+    """
+
+    kind = "fracture"
+    margin_name = "the lesser of ln(curve / Kr) and ln(Lr,max / Lr)"
+    nominal_units: ClassVar[dict[str, str]] = {
+        "critical_stress": "MPa",
+        "critical_crack_length": "mm",
+        "stress": "MPa",
+    }
+
+    # The limit state
+
+    @functools.cached_property
+    def lifespan(self) -> Life:
+        """Time plays no part under a load without cycles."""
+        if self.load.is_cyclic:
+            return super().lifespan
+        return Life()
+
+    def assessment_at(self, x: Realisation) -> Assessment:
+        return self.assess(x, self.shape_at(x), x.crack_length)
+
+    def _stress_factor(self, x: Realisation) -> Real:
+        return x.stress_error * x.scf
+
+    def _peak(self, x: Realisation) -> Real:
+        """The largest stress of the life, before stress_error and scf."""
+        load = realised_load(self.load, x)
+        if not self.load.is_cyclic:
+            return load.steady_peak()
+        hazard_in_a_year = -log_ndtr(x.normal(LIFETIME_MAXIMUM)) / x.years
+        return largest_peak(load.peak_regimes(), hazard_in_a_year)
+
+    def _true_peak(self, x: Realisation) -> Real:
+        return self._stress_factor(x) * self._peak(x)
+
+    def _critical_stress(self, x: Realisation) -> Real:
+        """Before stress_error and scf, as the load is."""
+        return self.assessment_at(x).critical_stress() / self._stress_factor(x)
+
+    def margins_at(self, x: Realisation) -> dict[str, Real]:
+        fracture, collapse = self.assessment_at(x).margins(self._true_peak(x))
+        return {"fracture": fracture, "collapse": collapse}
+
+    def auxiliary_variables(self) -> dict[str, AuxiliaryVariable]:
+        if not self.load.is_cyclic:
+            return {}
+        about = "largest peak of the life, by SSC-430 eq. 5.1"
+        return {LIFETIME_MAXIMUM: AuxiliaryVariable(about, "MPa", value=self._peak)}
+
+    def nominal_at(self, x: Realisation) -> dict[str, Real]:
+        assessment = self.assessment_at(x)
+        peak = self._peak(x)
+        stress = self._stress_factor(x) * peak
+        lr, kr = assessment.point(stress)
+        return {
+            "critical_stress": self._critical_stress(x),
+            "critical_crack_length": assessment.critical_crack_length(stress),
+            "safety_margin": assessment.safety_margin(stress),
+            "stress": peak,
+            "lr": lr,
+            "kr": kr,
+        }
+
+    def outputs_at(self, x: Realisation) -> dict[str, Real]:
+        lr, kr = self.assessment_point_at(x)
+        return {"critical_stress": self._critical_stress(x), "stress": self._peak(x), "lr": lr, "kr": kr}
+
+    def failure_mode_at(self, x: Realisation) -> Indices:
+        """A sample that fails both ways counts for the mode that a rising stress reaches first."""
+        assessment = self.assessment_at(x)
+        stress_reached = np.minimum(self._true_peak(x), assessment.collapse_stress)
+        fracture_margin, _ = assessment.margins(stress_reached)
+        return np.where((fracture_margin <= 0) & (assessment.collapse_stress > 0), _FRACTURE, _COLLAPSE)
+
+    def solver_hints(self) -> SolverHints:
+        structural = self.load.structural_keys(self.numbers) | self._structural_material_keys()
+        return SolverHints(suits_arrays=has_few_inputs(self), structural_keys=frozenset(structural))
+
+    # Closed forms
+
+    def _probability(self, x: Realisation) -> Real:
+        return lifetime_exceedance(realised_load(self.load, x).peak_regimes(), self._critical_stress(x), x.years)
+
+    def conditional_form(self) -> ConditionalForm | None:
+        if not self.load.is_cyclic or not has_second_side(self.load):
+            return None
+        name = "probability, SSC-430 eq. 5.1"
+        return ConditionalForm(name, self._probability, lambda x: fracture_checks.probability(self, x))
+
+    def nominal_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        if has_second_side(self.load):
+            yield from fracture_checks.nominal(self, x)
+
+    def margin_checks_at(self, x: Realisation) -> Iterator[Comparison]:
+        if has_second_side(self.load):
+            yield from fracture_checks.at_failure(self, x)
+
+    # Notes for the reader
+
+    def assessment_point_at(self, x: Realisation) -> tuple[Real, Real]:
+        return self.assessment_at(x).point(self._true_peak(x))
+
+    def load_view_at(self, x: Realisation) -> LoadView | None:
+        if not self.load.is_cyclic:
+            return None
+        return LoadView(realised_load(self.load, x).peak_regimes(), float(x.years))
+
+    def tables_at(self, x: Realisation) -> Tables:
+        if not self.load.is_cyclic:
+            return {}
+        return realised_load(self.load, x).tables(Reading(None, float(self._stress_factor(x)), float(x.years)))
+
+    def assumptions_at(self, x: Realisation) -> Iterator[str]:
+        yield "The crack does not grow. It fails if the largest load of the life takes it out of the diagram."
+        yield from self._material_assumptions()
+        if self.load.is_cyclic:
+            yield "The peaks are independent of each other. A peak is the still-water stress plus half a range."
+        yield from realised_load(self.load, x).assumptions()
+
+    def sources_at(self, x: Realisation) -> Iterator[str]:
+        yield from self._material_sources()
+        yield self._geometry_source()
+        if self.load.is_cyclic:
+            yield "Largest load of the life: SSC-430, eq. 5.1."
+        yield from realised_load(self.load, x).sources()
+
+    def warnings_at(self, x: Realisation) -> Iterator[str]:
+        load = realised_load(self.load, x)
+        assessment = self.assessment_at(x)
+        yield from load.peak_warnings()
+        yield from self._material_warnings(x)
+        if self.size is not None and assessment.critical_crack_length(self._true_peak(x)) > self.size[-1]:
+            yield f"critical_crack_length is past the last size, {self.size[-1]:g} mm: extend the table to find it."
+        yield from load.extrapolated_peak(float(assessment.quick_critical_stress() / self._stress_factor(x)))
+
+    def range_warnings_at(self, x: Realisation) -> Iterator[str]:
+        yield from self.shape_at(x).range_warnings(float(x.crack_length))
+
+    def probability_warnings(self) -> Iterator[str]:
+        return mean_stress_held_for_life(self.load)

@@ -1,0 +1,6 @@
+"""The types of load. Importing one registers it, so that a study file can name it."""
+
+# isort: off
+from reliability.models.loads import weibull, exceedance, constant, spectral, record
+
+__all__ = ["constant", "exceedance", "record", "spectral", "weibull"]

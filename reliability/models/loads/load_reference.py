@@ -1,0 +1,193 @@
+"""A load at one point, as the histograms and peaks of the second side of the checks."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability.loads import wet_zone
+from reliability.models.loads.constant import ConstantLoad
+from reliability.models.loads.exceedance import ExceedanceLoad
+from reliability.models.loads.load import Case, Load
+from reliability.models.loads.realised_load import RealisedLoad
+from reliability.models.loads.record import RecordLoad
+from reliability.models.loads.spectral import SpectralLoad
+from reliability.models.loads.spectral_checks import one_sea_state
+from reliability.models.loads.spectral_response import USUAL_WEIBULL_CYCLES, SpectralResponse
+from reliability.models.loads.weibull import WeibullLoad
+from reliability.models.protocols import Comparison
+from reliability.models.realisation import Realisation
+from reliability.reference import cycles, sea, ship
+from reliability.reference.cycles import SECONDS_IN_A_YEAR, Histogram, Peaks
+from reliability.reference.search import Array
+
+_WITH_A_SECOND_SIDE = (WeibullLoad, ExceedanceLoad, ConstantLoad, SpectralLoad, RecordLoad)
+# The second side takes these from the model, so its checks say that they leave them out.
+_TAKEN_AS_GIVEN = {"record": "the rainflow count", "spectral": "the spectral moments"}
+# A range at the weld toe that is not positive gets this one, in MPa, which does no damage.
+_LEAST_RANGE = 1e-30
+# Clipping the cycles of every sea state is slow, and the checks of one run ask for the same several times.
+_wet_range_moments = functools.lru_cache(maxsize=16)(wet_zone.range_moments)
+
+
+class _Weibull(NamedTuple):
+    scale: float
+    shape: float
+    per_year: float
+
+
+def has_second_side(load: Load) -> bool:
+    """A user's own load has none, so a limit state under it has no checks."""
+    return type(load) in _WITH_A_SECOND_SIDE
+
+
+def check_name(quantity: str, covers: str, load: RealisedLoad) -> str:
+    """The name of a check, with what it covers and what it does not."""
+    if load.load.kind in _TAKEN_AS_GIVEN:
+        return f"{quantity} (covers {covers}; not {_TAKEN_AS_GIVEN[load.load.kind]})"
+    return f"{quantity} (covers {covers})"
+
+
+def load_checks(load: RealisedLoad) -> Iterator[Comparison]:
+    """The checks of the load itself."""
+    first = load.cases[0]
+    if isinstance(first.load, SpectralLoad):
+        yield one_sea_state(SpectralResponse(first.load, first.x))
+
+
+def float_or(x: Realisation, key: str, default: float) -> float:
+    """A number of a realisation at one point."""
+    return float(x.value_or(key, default))
+
+
+def _stress_per_kilopascal(load: Load, x: Realisation) -> float:
+    if load.stiffener is None:
+        return 0.0
+    beam = x.part("stiffener")
+    plate = (float(beam.plate_width), float(beam.plate_thickness))
+    web = (float(beam.web_thickness), float(beam.web_height))
+    flange = (float(beam.flange_width), float(beam.flange_thickness))
+    modulus = ship.section_modulus([plate, web, flange])
+    spacing = float_or(beam, "spacing", float(beam.plate_width))
+    return ship.stress_per_kilopascal(modulus, float(beam.span), spacing, float(beam.toe))
+
+
+def _weibull(load: WeibullLoad, x: Realisation, share: float) -> _Weibull:
+    stress = float_or(x, "stress_range", 0.0)
+    if load.stress_range_near is not None:
+        stress = max(ship.stress_at_weld_toe(float(x.stress_range_near), float(x.stress_range_far)), _LEAST_RANGE)
+    stress += float_or(x, "pressure_range", 0.0) * _stress_per_kilopascal(load, x)
+    if load.weibull_shape is None:
+        shape = ship.weibull_shape(float(x.ship_length))
+    else:
+        shape = float(x.weibull_shape)
+    if load.cycles_per_year is None:
+        per_year = ship.cycles_per_year(float(x.ship_length), float_or(x, "at_sea", ship.USUAL_SHARE_AT_SEA))
+    else:
+        per_year = float(x.cycles_per_year)
+    return _Weibull(cycles.weibull_scale(stress, float(x.exceedance), shape), shape, share * per_year)
+
+
+def _table(load: ExceedanceLoad, x: Realisation) -> tuple[Array, Array]:
+    """The rising peak stresses, and their exceedances."""
+    if load.pressure is not None:
+        peaks = np.array(load.pressure) * _stress_per_kilopascal(load, x)
+    elif load.moment is not None:
+        peaks = np.array(load.moment) / x.section_modulus
+    else:
+        peaks = np.array(load.stress)
+    order = np.argsort(peaks)
+    return peaks[order], np.array(load.exceedance)[order]
+
+
+def _record_factors(load: RecordLoad, x: Realisation, share: float) -> tuple[float, float]:
+    """MPa for each unit of the record, and how often the record is repeated in a year."""
+    scale = abs(float(load.factor_at(x)))
+    if load.gives == "pressure":
+        scale *= _stress_per_kilopascal(load, x)
+    return scale, share * float_or(x, "at_sea", 1.0) * SECONDS_IN_A_YEAR / load.record().seconds
+
+
+def _sea_states(load: SpectralLoad, x: Realisation, share: float, slope: float | None) -> sea.SeaStates:
+    """As they do damage on a `slope`; or without one, as they make peaks."""
+    response = SpectralResponse(load, x)
+    cells = response.cells
+    factors = response.stress_factors()
+    seconds = share * float_or(x, "at_sea", 1.0) * SECONDS_IN_A_YEAR * cells.probability
+    if response.wet_point is None:
+        moments = cells.combined(factors)
+    elif slope is None:
+        moments = wet_zone.peak_moments(cells, factors, response.wet_point)
+    else:
+        moments, share_of_cycles = _wet_range_moments(cells, tuple(factors), response.wet_point, slope)
+        seconds = seconds * share_of_cycles
+    m0, m1, m2, m4 = moments
+    return sea.SeaStates(m0, m1, m2, m4, seconds).with_stress()
+
+
+def _spectral_cycles(load: SpectralLoad, states: sea.SeaStates, slope: float) -> list[Histogram]:
+    if load.weibull_shape is not None:
+        return sea.hughes_franklin(states, load.weibull_shape, load.weibull_cycles or USUAL_WEIBULL_CYCLES)
+    if load.correction == "wirsching-light":
+        return sea.wirsching_light(states, slope)
+    if load.correction == "tovo-benasciutti":
+        return sea.tovo_benasciutti(states)
+    if load.correction == "dirlik":
+        return sea.dirlik(states)
+    return sea.narrow_band(states)
+
+
+def _cycles(case: Case[Load], slope: float) -> list[Histogram]:
+    _, share, load, x = case
+    match load:
+        case WeibullLoad():
+            return [cycles.weibull_cycles(*_weibull(load, x, share))]
+        case ExceedanceLoad():
+            per_year = share * float(x.cycles_per_year)
+            return [cycles.table_cycles(*_table(load, x), per_year, float_or(x, "mean_stress", 0.0))]
+        case RecordLoad():
+            scale, repeats = _record_factors(load, x, share)
+            count = load.record().count
+            return [cycles.counted_cycles(scale * count.ranges, repeats * count.counts.astype(float))]
+        case SpectralLoad():
+            return _spectral_cycles(load, _sea_states(load, x, share, slope), slope)
+    raise NotImplementedError(f"a {load.kind} load has no cycles for the second side of the checks")
+
+
+def _peaks(case: Case[Load]) -> Peaks:
+    _, share, load, x = case
+    mean_stress = float_or(x, "mean_stress", 0.0)
+    match load:
+        case WeibullLoad():
+            return cycles.weibull_peaks(*_weibull(load, x, share), mean_stress)
+        case ExceedanceLoad():
+            return cycles.table_peaks(*_table(load, x), share * float(x.cycles_per_year))
+        case RecordLoad():
+            scale, repeats = _record_factors(load, x, share)
+            count = load.record().count
+            shape = float(count.tail.shape)
+            tail_scale = cycles.weibull_scale(float(count.tail.stress_range), float(count.tail.exceedance), shape)
+            return cycles.weibull_peaks(scale * tail_scale, shape, repeats * count.counts.sum(), mean_stress)
+        case SpectralLoad():
+            return sea.rayleigh_peaks(_sea_states(load, x, share, None), mean_stress)
+    raise NotImplementedError(f"a {load.kind} load has no peaks for the second side of the checks")
+
+
+def cycles_of(load: RealisedLoad, slope: float) -> list[Histogram]:
+    """A year's cycles in all the conditions, as they do damage on an S-N or Paris `slope`."""
+    return [histogram for case in load.cases for histogram in _cycles(case, slope)]
+
+
+def peaks_of(load: RealisedLoad) -> list[Peaks]:
+    """A year's peaks in each condition."""
+    return [_peaks(case) for case in load.cases]
+
+
+def steady_stress_of(load: RealisedLoad) -> float:
+    """The highest stress among the conditions of a constant load."""
+    stresses = []
+    for _, _, condition, x in load.cases:
+        from_pressure = float_or(x, "pressure", 0.0) * _stress_per_kilopascal(condition, x)
+        stresses.append(float_or(x, "stress", 0.0) + from_pressure)
+    return max(stresses)

@@ -1,0 +1,128 @@
+"""A load with values for its numbers, as the limit states read it: all its conditions together."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from distributions import Distribution
+from distributions.arrays import Real
+from distributions.spec import field_names
+from reliability.loads.regime import Regime
+from reliability.models.loads.load import Case, Load, Reading
+from reliability.models.protocols import Tables
+from reliability.models.realisation import Realisation
+
+
+def share_of_year(regime: Regime, case: Case[Load]) -> Regime:
+    """The cycles that a condition has in its share of a year, given those of a whole year."""
+    return replace(regime, cycles_per_year=case.share * regime.cycles_per_year, name=case.name)
+
+
+def _takes_mean_stress(load: Load) -> bool:
+    return "mean_stress" in field_names(type(load))
+
+
+class RealisedLoad:
+    """The cycles and peaks of a load. The notes for the reader need a realisation at the medians."""
+
+    def __init__(self, load: Load, x: Realisation) -> None:
+        self.load = load
+        self.x = x
+        self.cases = load.cases_at(x)
+
+    def peak_regimes(self) -> list[Regime]:
+        """The cycles of a calendar year in each condition, as they make peaks."""
+
+        def regimes() -> list[Regime]:
+            return [share_of_year(case.load.regime_at(case.x), case) for case in self.cases]
+
+        return self.x.keep("peak regimes", regimes)
+
+    def damage_regimes(self, slope: float) -> list[Regime]:
+        """The cycles of a calendar year in each condition, as they do damage on an S-N or Paris `slope`."""
+
+        def regimes() -> list[Regime]:
+            return [share_of_year(case.load.damage_regime_at(case.x, slope), case) for case in self.cases]
+
+        return self.x.keep(("damage regimes", slope), regimes)
+
+    def steady_peak(self) -> Real:
+        """The highest stress among the conditions of a load that has no cycles."""
+        return functools.reduce(np.maximum, (case.load.steady_peak_at(case.x) for case in self.cases))
+
+    def tables(self, reading: Reading) -> Tables:
+        return self.load.tables_at(self.x, reading)
+
+    def assumptions(self) -> Iterator[str]:
+        description = type(self.load).__doc__ or self.load.kind
+        yield f"Load. {description.strip().splitlines()[0]}"
+        if self.load.conditions:
+            shares = ", ".join(f"{case.name} {100 * case.share:.4g} %" for case in self.cases)
+            yield f"The life is shared among the conditions: {shares}."
+        if self.load.stiffener is not None:
+            yield "The stiffener is a beam clamped at the frames, and its stress is the flange's at the bracket toe."
+        for case in self.cases:
+            yield from case.load.assumptions_at(case.x, case.name)
+
+    def sources(self) -> Iterator[str]:
+        if self.load.source:
+            yield f"Load: {self.load.source}."
+
+    def warnings(self) -> Iterator[str]:
+        """Those that hold however a limit state reads the load."""
+        for case in self.cases:
+            yield from case.load.warnings_at(case.x)
+
+    def damage_warnings(self, slope: float) -> Iterator[str]:
+        """For a limit state that reads the ranges."""
+        if self.load.given_in_peaks:
+            yield from self._absent_mean_stress("ranges are too large")
+        yield from self.warnings()
+        for case in self.cases:
+            yield from case.load.damage_warnings_at(case.x, case.name, slope)
+
+    def peak_warnings(self) -> Iterator[str]:
+        """For a limit state that reads the peaks."""
+        if not self.load.given_in_peaks:
+            yield from self._absent_mean_stress("peaks are too low")
+        yield from self.warnings()
+
+    def extrapolated_peak(self, stress: float) -> Iterator[str]:
+        """For a limit state that fails at this peak stress, if that lies outside what the load's data cover."""
+        return self.load.peak_warnings_at(self.x, stress)
+
+    def _absent_mean_stress(self, effect: str) -> Iterator[str]:
+        if _takes_mean_stress(self.load) and any(case.x.optional("mean_stress") is None for case in self.cases):
+            yield (
+                f"mean_stress is absent and taken as 0. With a tensile still-water stress the {effect}: "
+                "give mean_stress, even if it is 0."
+            )
+
+    def ignored_mean_stress(self) -> Iterator[str]:
+        """For a limit state that reads the ranges alone."""
+        if self.load.given_in_peaks or not _takes_mean_stress(self.load):
+            return
+        if any(case.x.value_or("mean_stress", 0.0) != 0 for case in self.cases):
+            yield (
+                "mean_stress has no effect on this result: the damage comes from the stress ranges alone, with no "
+                "mean-stress correction. Only a fracture assessment uses it."
+            )
+
+
+def realised_load(load: Load, x: Realisation) -> RealisedLoad:
+    """The load of a limit state. `x` is the realisation of that limit state, which has it as its `load`."""
+    return x.keep("load", lambda: RealisedLoad(load, x.part("load")))
+
+
+def mean_stress_held_for_life(load: Load) -> Iterator[str]:
+    """A warning for a limit state that reads the peaks."""
+    if load.given_in_peaks:
+        return
+    if any(isinstance(case.given().get("mean_stress"), Distribution) for _, _, case in load.cases()):
+        yield (
+            "mean_stress is random, and is drawn once and held for the whole life. If it changes from voyage to "
+            "voyage, the life meets higher values and pf is too low, often by several times. For a safe "
+            "answer, give mean_stress the distribution of the largest value of all the voyages."
+        )

@@ -1,0 +1,48 @@
+"""The spectral load: transfer functions in the sea states of a route."""
+
+from collections.abc import Iterator, Mapping
+
+from reliability.loads.regime import Regime
+from reliability.models.loads import spectral_notes
+from reliability.models.loads.load import Reading
+from reliability.models.loads.spectral_keys import SpectralKeys
+from reliability.models.loads.spectral_response import SpectralResponse
+from reliability.models.loads.spectral_tables import sea_tables
+from reliability.models.protocols import Tables
+from reliability.models.realisation import Realisation
+from reliability.schema.slots import Slot
+
+
+class SpectralLoad(SpectralKeys):
+    """A linear response, Gaussian and stationary within each sea state, summed over the route.
+
+    Examples
+    --------
+    >>> from reliability import SpectralLoad
+    >>> bending = {"file": "vertical_moment.rao", "factor": 2.5e-8}
+    >>> load = SpectralLoad(scatter="rec34-rev2", components=[bending], spreading="cos2")  # doctest: +SKIP
+    """
+
+    kind = "spectral"
+    source = "Wang's spectral method, and SSC-430, eqs. 3.6 to 3.8"
+
+    def regime_at(self, x: Realisation) -> Regime:
+        return SpectralResponse(self, x).peak_regime()
+
+    def damage_regime_at(self, x: Realisation, slope: float) -> Regime:
+        return SpectralResponse(self, x).damage_regime(slope)
+
+    def structural_keys(self, numbers: Mapping[str, Slot]) -> set[str]:
+        """With several components, each factor that varies is a term of its own, and only two terms are possible."""
+        if all(len(load.components or ()) == 1 for _, _, load in self.cases()):
+            return set()
+        return {key for key, slot in numbers.items() if "components" in slot.path or "stiffener" in slot.path}
+
+    def warnings_at(self, x: Realisation) -> Iterator[str]:
+        return spectral_notes.warnings(SpectralResponse(self, x))
+
+    def assumptions_at(self, x: Realisation, name: str) -> Iterator[str]:
+        return spectral_notes.assumptions(SpectralResponse(self, x))
+
+    def tables_at(self, x: Realisation, reading: Reading) -> Tables:
+        return sea_tables(self.cases_at(x), reading)

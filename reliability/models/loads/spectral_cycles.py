@@ -1,0 +1,87 @@
+"""From the spectral moments of every sea state to the long-term distribution of the ranges."""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from distributions.arrays import Array, Real
+from reliability.loads import bandwidth, wet_zone
+from reliability.loads.long_term import ANGLES, LongTermRanges, Mixture
+from reliability.loads.response import Cells
+
+# A sample of the stress that is zero gets this size, which does no damage.
+_LEAST_STRESS = 1e-30
+
+
+class Counting(NamedTuple):
+    """How the cycles of a sea state are counted."""
+
+    correction: str = "none"
+    # The S-N slope, where the correction or the wet zone depends on it. Peaks have none.
+    slope: float | None = None
+    # In place of the correction: a Weibull shape and its number of cycles.
+    weibull: tuple[float, float] | None = None
+    wet_point: wet_zone.WetPoint | None = None
+
+
+class Term(NamedTuple):
+    """A part of the stress: a factor, which may hold samples, on a fixed blend of the components."""
+
+    factor: Real
+    blend: Array
+
+
+@functools.lru_cache(maxsize=64)
+def counted_cycles(cells: Cells, factors: tuple[float, ...], counting: Counting) -> list[bandwidth.Cycles]:
+    """The cycles of each cell in an average second at sea."""
+    weight = cells.probability
+    if counting.wet_point is None:
+        moments = cells.combined(factors)
+    elif counting.slope is None:
+        moments = wet_zone.peak_moments(cells, factors, counting.wet_point)
+    else:
+        moments, share_of_cycles = wet_zone.range_moments(cells, factors, counting.wet_point, counting.slope)
+        weight = weight * share_of_cycles
+    if counting.weibull:
+        parts = bandwidth.weibull_form(moments, *counting.weibull)
+    else:
+        parts = bandwidth.cycles(moments, counting.correction, counting.slope or 0.0)
+    has_stress = moments[0] > 0
+    return [part._replace(rate=part.rate * weight * has_stress) for part in parts]
+
+
+@functools.lru_cache(maxsize=512)
+def _mixture(cells: Cells, factors: tuple[float, ...], counting: Counting) -> Mixture:
+    return Mixture(counted_cycles(cells, factors, counting))
+
+
+@functools.lru_cache(maxsize=512)
+def _deviation(cells: Cells, factors: tuple[float, ...]) -> float:
+    """The long-term standard deviation of a blend. Each evaluation of a model asks for it."""
+    return float(np.sqrt(cells.combined(factors)[0] @ cells.probability))
+
+
+def _with_unit_blend(cells: Cells, term: Term) -> Term:
+    """The same stress with a blend of unit size, whose tables are then found again whatever multiplies it."""
+    size = _deviation(cells, tuple(term.blend.tolist())) or 1.0
+    return Term(term.factor * size, term.blend / size)
+
+
+def long_term_ranges(cells: Cells, terms: Sequence[Term], counting: Counting) -> LongTermRanges:
+    """The ranges of a sum of one or two terms. Two are tabulated by the angle between their factors."""
+    terms = [_with_unit_blend(cells, term) for term in terms]
+    blends = np.array([term.blend for term in terms])
+
+    def mixture(node: int) -> Mixture:
+        angle = np.pi * node / ANGLES
+        blend = np.array([np.cos(angle), np.sin(angle)])[: len(blends)] @ blends
+        # Rounding lets the cache find a blend that differs in its last bits.
+        return _mixture(cells, tuple(float(f"{factor:.12g}") for factor in blend), counting)
+
+    if len(terms) == 1:
+        return LongTermRanges(mixture, np.maximum(np.abs(terms[0].factor), _LEAST_STRESS))
+    first, second = (term.factor for term in terms)
+    position = np.arctan2(second, first) % np.pi * ANGLES / np.pi
+    return LongTermRanges(mixture, np.maximum(np.hypot(first, second), _LEAST_STRESS), position)

@@ -1,0 +1,278 @@
+"""The keys of a spectral load that describe the sea, and how the ship is sailed in it."""
+
+import functools
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field, PlainValidator
+
+from distributions.arrays import Array
+from distributions.errors import Fault, shown
+from distributions.spec import Spec, one_of
+from reliability.io.files import naming_the_file
+from reliability.io.sea_files import SpectrumFile, read_sea_states, read_spectrum
+from reliability.loads.response import Zone
+from reliability.loads.sea_states import SeaStates, Shares, given_sea_state
+from reliability.loads.waves import PERIODS, Spectrum, Spreading
+from reliability.schema.quantity import Quantity, column, number
+
+_FULL_CIRCLE, _HEAD_SEAS = 360, 180
+# The mean peak factor of the JONSWAP measurements.
+_USUAL_GAMMA = 3.3
+# Shares that are rounded in a table sum to 1, or to 100, within this share.
+_ROUNDING_OF_SHARES = 0.01
+_PER_CENT = 100
+# Weights that sum to a power of ten, within this in log10, are meant as fractions, per cent or per mille.
+_NEAR_A_POWER_OF_TEN = 0.005
+# Weights that sum to more than this are counts of observations, which need not sum to anything round.
+_LEAST_COUNT = 150
+# Observed diagrams have a few states that are too steep. More than this share means that something is swapped.
+_MOST_TOO_STEEP = 0.01
+
+# The keys that belong to another one. A condition or zone that changes that one does not inherit them.
+_COMPANIONS = {
+    "scatter": ("period",),
+    "spectrum": ("gamma", "ochi_shape"),
+    "spreading": ("spreading_s",),
+    "headings": ("heading_shares",),
+    "speeds": ("speed_shares",),
+}
+
+
+def _spreading(name: object) -> str:
+    word = re.sub(r"[\s^_-]", "", str(name).lower().replace("²", "2"))
+    if not re.fullmatch(r"none|cos2s|cos[1-9]\d?", word):
+        raise ValueError(f"unknown spreading {shown(name)}; use none, cos2 (or another power, as in cos3) or cos2s")
+    return word
+
+
+def _row_of_shares(entry: object) -> list[float]:
+    share = Quantity(least=0, fixed=True)
+    if isinstance(entry, Iterable) and not isinstance(entry, str):
+        return [share.read_fixed(value) for value in entry]
+    return [share.read_fixed(entry)]
+
+
+def _sums_to(table: Array, whole: float) -> bool:
+    """As a whole, or in each class of sea state that has entries."""
+    sums = table.sum(axis=0)
+    if abs(sums.sum() / whole - 1) < _ROUNDING_OF_SHARES:
+        return True
+    return bool(sums.any()) and np.allclose(sums[sums > 0], whole, rtol=_ROUNDING_OF_SHARES)
+
+
+def _shares(given: Iterable[object]) -> Shares:
+    try:
+        table = np.array([_row_of_shares(entry) for entry in given])
+    except (TypeError, ValueError):
+        raise ValueError("needs a list of shares of zero or more, or a list of equally long such lists") from None
+    if not table.size or not (_sums_to(table, 1) or _sums_to(table, _PER_CENT)):
+        raise ValueError(f"must sum to 1 or 100, as a whole or in each class of sea state, not {table.sum():.4g}")
+    return tuple(map(tuple, table.tolist()))
+
+
+class _Operation(NamedTuple):
+    """The headings or the speeds that the ship is sailed at."""
+
+    name: str
+    values: tuple[float, ...]
+    shares: Shares | None
+
+
+class Sea(Spec):
+    """A load, a condition and a zone may each give these keys."""
+
+    scatter: Annotated[SeaStates | None, naming_the_file(read_sea_states)] = Field(
+        default=None, description="rec34-rev1, rec34-rev2, a file, or a list of sea states"
+    )
+    period: Annotated[str | None, one_of(PERIODS, "kind of period")] = Field(
+        default=None, description="tz, tp, t0m1 or t01, if the scatter diagram does not say"
+    )
+    spectrum: Annotated[str | SpectrumFile | None, naming_the_file(read_spectrum)] = Field(
+        default=None,
+        description="pierson-moskowitz, jonswap, ochi or a file; if absent, the first or the diagram's own",
+    )
+    gamma: float | None = number(
+        "JONSWAP's peak factor; 3.3, or the diagram's own", "", None, least=1, most=20, fixed=True
+    )
+    ochi_shape: float | None = number("the shape of Ochi's spectrum", "", None, above=0.1, most=20, fixed=True)
+    spreading: Annotated[str | None, PlainValidator(_spreading)] = Field(
+        default=None, description="none (also if absent), cos2 or another power such as cos3, or cos2s"
+    )
+    spreading_s: float | None = number("s in cos^2s(θ/2)", "", None, above=0, most=200, fixed=True)
+    headings: tuple[float, ...] | None = column(
+        "with 180 as head seas, whatever the files use; all round if absent",
+        "deg",
+        None,
+        least=-180,
+        most=360,
+        shortest=1,
+    )
+    heading_shares: Annotated[Shares | None, PlainValidator(_shares)] = Field(
+        default=None,
+        description="one for each heading, or for each a list by class of sea state; equal, once mirrored, if absent",
+    )
+    mirror_headings: bool | None = Field(
+        default=None,
+        description="false to keep headings of 0 to 180 on one side; they are shared between both if absent",
+    )
+    speeds: tuple[float, ...] | None = column("that of the files if absent", "m/s", None, least=0, shortest=1)
+    speed_shares: Annotated[Shares | None, PlainValidator(_shares)] = Field(
+        default=None, description="as heading_shares, for the speeds"
+    )
+    sea_state_limits: tuple[float, ...] | None = column("the largest Hs of each class of sea state", "m", None, above=0)
+
+    def dropped_by(self, override: Spec) -> dict[str, None]:
+        """The keys that a condition or a zone does not inherit, because it changes the key that they belong to."""
+        own = self.given()
+        new = override.given()
+        dropped: dict[str, None] = {}
+        for key, companions in _COMPANIONS.items():
+            if key in new and repr(new[key]) != repr(own.get(key)):
+                dropped |= {companion: None for companion in companions if companion not in new}
+        return dropped
+
+    def zone(self, name: str, fraction: float) -> Zone:
+        """The sea as the physics takes it."""
+        spectrum = self._spectrum()
+        states = self.scatter or _one_state(spectrum)
+        period_kind = states.period_kind or str(self.period)
+        operation = (self._headings_with_shares(), self._speeds_with_shares())
+        return Zone(name, fraction, states, period_kind, spectrum, self._spreading(), self.sea_state_limits, *operation)
+
+    def _spectrum(self) -> Spectrum:
+        if isinstance(self.spectrum, SpectrumFile):
+            return self.spectrum.spectrum
+        usual = Spectrum("pierson-moskowitz")
+        if self.scatter is not None and self.scatter.usual is not None:
+            usual = self.scatter.usual
+        kind = self.spectrum or usual.kind
+        if kind == "ochi":
+            return Spectrum(kind, self.ochi_shape or 1.0)
+        if kind != "jonswap":
+            return Spectrum(kind, 1.0)
+        if usual.kind == "jonswap":
+            return Spectrum(kind, self.gamma or usual.parameter)
+        return Spectrum(kind, self.gamma or _USUAL_GAMMA)
+
+    def _spreading(self) -> Spreading | None:
+        if self.spreading is None or self.spreading == "none":
+            return None
+        if self.spreading == "cos2s":
+            return Spreading(2 * (self.spreading_s or 0.0), whole=True)
+        return Spreading(float(self.spreading.removeprefix("cos")))
+
+    def _speeds_with_shares(self) -> tuple[tuple[float, ...], Shares] | None:
+        if self.speeds is None:
+            return None
+        return self.speeds, self.speed_shares or ((1.0,),) * len(self.speeds)
+
+    def _headings_with_shares(self) -> tuple[tuple[float, ...], Shares] | None:
+        headings = self.headings
+        if headings is None:
+            return None
+        shares = self.heading_shares or ((1.0,),) * len(headings)
+        if self.mirror_headings is not False and all(0 <= heading <= _HEAD_SEAS for heading in headings):
+            if self.heading_shares is None:
+                shares = tuple((_share_before_mirroring(heading),) for heading in headings)
+            headings = (*headings, *(-heading for heading in headings))
+            shares = shares * 2
+        return tuple(heading % _FULL_CIRCLE for heading in headings), shares
+
+    def _operations(self) -> list[_Operation]:
+        return [
+            _Operation("heading", self.headings or (), self.heading_shares),
+            _Operation("speed", self.speeds or (), self.speed_shares),
+        ]
+
+    def sea_faults(self) -> Iterator[Fault]:
+        yield from self._sea_state_faults()
+        yield from self._parameter_faults()
+        yield from self._operation_faults()
+
+    def _sea_state_faults(self) -> Iterator[Fault]:
+        spectrum = self._spectrum()
+        states = self.scatter
+        if states is None:
+            if not spectrum.table:
+                yield Fault("scatter", 'is missing; add it, such as "rec34-rev2" or a file')
+            return
+        period_kind = states.period_kind or self.period
+        spectra = [own or spectrum for own in states.spectra] or [spectrum]
+        if period_kind is None:
+            yield Fault("period", f"cannot be told from {states.name}; add it, as one of {', '.join(PERIODS)}")
+        elif self.period not in (None, period_kind):
+            yield Fault("period", f"contradicts the sea states, which are by {period_kind}; remove it")
+        elif not all(each.period_ratio(period_kind) for each in spectra):
+            yield Fault("ochi_shape", "is too small for that kind of period to exist; give the sea states by tp")
+
+    def _parameter_faults(self) -> Iterator[Fault]:
+        kind = self._spectrum().kind
+        states = self.scatter
+        all_have_their_own = states is not None and bool(states.spectra) and all(states.spectra)
+        yield from _needed_or_idle("ochi_shape", self.ochi_shape, kind == "ochi" and not all_have_their_own)
+        yield from _needed_or_idle("spreading_s", self.spreading_s, self.spreading == "cos2s")
+        if self.gamma is not None and kind != "jonswap":
+            yield Fault("gamma", 'has no effect without spectrum = "jonswap"')
+
+    def _operation_faults(self) -> Iterator[Fault]:
+        if self.headings and len({heading % _FULL_CIRCLE for heading in self.headings}) < len(self.headings):
+            yield Fault("headings", "has a heading twice, perhaps as 0 and 360; keep one")
+        limits = self.sea_state_limits or ()
+        if list(limits) != sorted(set(limits)):
+            yield Fault("sea_state_limits", "must rise from each entry to the next")
+        for name, values, shares in self._operations():
+            if shares and len(shares) != len(values):
+                yield Fault(f"{name}_shares", f"has {len(shares)} entries and {name}s {len(values)}; make them equal")
+            elif shares and len(shares[0]) not in (1, len(limits)):
+                message = f"needs the largest Hs of each of the {len(shares[0])} classes in {name}_shares"
+                yield Fault("sea_state_limits", message)
+
+    def sea_warnings(self) -> Iterator[str]:
+        states = self.scatter
+        if states is None:
+            return
+        digits = math.log10(states.total)
+        if abs(digits - round(digits)) > _NEAR_A_POWER_OF_TEN and states.total < _LEAST_COUNT:
+            yield f"The sea states' weights sum to {states.total:.4g}. They were scaled to 1, as if they were counts."
+        if states.too_steep > _MOST_TOO_STEEP:
+            yield f"{100 * states.too_steep:.0f} % of the sea states are too steep to exist: are Hs and period swapped?"
+        for name, _, shares in self._operations():
+            if not shares or len(shares[0]) == 1:
+                continue
+            _, is_borrowed = given_sea_state(shares, self.sea_state_limits, states.hs)
+            borrowed = states.probability @ is_borrowed
+            if borrowed:
+                yield (
+                    f"{name}_shares has no entry for {100 * borrowed:.2g} % of the sea states, which take the nearest "
+                    "class's."
+                )
+
+
+def _share_before_mirroring(heading: float) -> float:
+    """Head and following seas are their own mirror images, so mirroring counts them twice."""
+    if heading % _HEAD_SEAS:
+        return 1.0
+    return 0.5
+
+
+def _needed_or_idle(key: str, value: float | None, is_needed: bool) -> Iterator[Fault]:
+    if is_needed and value is None:
+        yield Fault(key, "is missing; add it")
+    elif not is_needed and value is not None:
+        yield Fault(key, "has no effect here; remove it")
+
+
+@functools.lru_cache(maxsize=64)
+def _one_state(table: Spectrum) -> SeaStates:
+    return SeaStates(np.array([table.own_height]), np.array([2 * np.pi / table.own_peak]), np.ones(1), "tp")
+
+
+class RouteZone(Sea):
+    """A part of the route. Its other keys override the load's."""
+
+    name: str = Field(description="name of the zone", min_length=1)
+    fraction: float = number("share of the time at sea", above=0, most=1, fixed=True)

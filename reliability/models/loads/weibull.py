@@ -1,0 +1,151 @@
+"""The Weibull load of IACS Rec. 56 and SSC-318."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from distributions.arrays import Real
+from distributions.errors import Fault
+from distributions.spec import Spec
+from reliability.fatigue.corrections import hot_spot_stress
+from reliability.loads import rec56
+from reliability.loads.ranges import WeibullRanges
+from reliability.loads.regime import Regime
+from reliability.models.loads.load import Condition, Load, conditions_field
+from reliability.models.realisation import Realisation
+from reliability.schema.fitted import Fitted
+from reliability.schema.quantity import Number, median, number
+
+# A sample whose extrapolated range is not positive gets this one, in MPa, which does no damage.
+_LEAST_RANGE = 1e-30
+# The lengths, in m, for which Rec. 56's shape and number of cycles are plausible.
+_SHORTEST_SHIP, _LONGEST_SHIP = 60, 500
+
+
+class _Keys(Spec):
+    stress_range: Number | None = number("range that one cycle exceeds with `exceedance`", "MPa", None, above=0)
+    stress_range_near: Number | None = number(
+        "in place of stress_range: the range half a thickness from the weld toe", "MPa", None, above=0
+    )
+    stress_range_far: Number | None = number(
+        "with stress_range_near: the range 1.5 thicknesses from the toe", "MPa", None, least=0
+    )
+    pressure_range: Number | None = number(
+        "on the stiffener, at the same exceedance; its stress adds to the range", "kPa", None, above=0
+    )
+    exceedance: Number | None = number("probability that one cycle exceeds stress_range", "", None, above=0, below=1)
+    weibull_shape: Number | None = number("shape of the long-term distribution", "", None, above=0)
+    cycles_per_year: Number | None = number("stress cycles in a calendar year", "", None, above=0)
+    ship_length: Number | None = number(
+        "supplies weibull_shape and cycles_per_year by Rec. 56", "m", None, above=1, below=1000
+    )
+    at_sea: Number | None = number("share of time at sea, with ship_length; 0.85 if absent", "", None, above=0, most=1)
+    mean_stress: Number | None = number("still-water stress, for the peaks", "MPa", None)
+
+
+class WeibullCondition(_Keys, Condition):
+    """A loading condition of a Weibull load."""
+
+
+class WeibullLoad(Load, _Keys):
+    """Stress ranges with a two-parameter Weibull distribution.
+
+    Examples
+    --------
+    >>> from distributions import Normal
+    >>> from reliability import WeibullLoad
+    >>> shape = Normal(mean=0.9, std=0.05)
+    >>> load = WeibullLoad(stress_range=90, exceedance=1e-4, weibull_shape=shape, cycles_per_year=3e6)
+    """
+
+    kind = "weibull"
+    source = "IACS Rec. 56, eq. 2.1 and sections 2.3.2 and 4.4.2"
+    _alternatives = (("stress_range",), ("stress_range_near", "stress_range_far"))
+
+    conditions: tuple[WeibullCondition, ...] = conditions_field()
+
+    @property
+    def has_pressure(self) -> bool:
+        return not self._absent("pressure_range")
+
+    def _stress_range(self, x: Realisation) -> Real:
+        """The pressure is taken as in phase with the rest."""
+        stress = x.value_or("stress_range", 0.0)
+        if self.stress_range_near is not None:
+            stress = np.maximum(hot_spot_stress(x.stress_range_near, x.stress_range_far), _LEAST_RANGE)
+        if self.pressure_range is None:
+            return stress
+        return stress + self._stress_under(x, x.pressure_range)
+
+    def _shape(self, x: Realisation) -> Real:
+        if self.weibull_shape is None:
+            return rec56.weibull_shape(x.ship_length)
+        return x.weibull_shape
+
+    def _cycles_per_year(self, x: Realisation) -> Real:
+        if self.cycles_per_year is None:
+            return rec56.cycles_per_year(x.ship_length, x.value_or("at_sea", rec56.AT_SEA))
+        return x.cycles_per_year
+
+    def regime_at(self, x: Realisation) -> Regime:
+        ranges = WeibullRanges(self._stress_range(x), x.exceedance, self._shape(x))
+        return Regime(ranges, self._cycles_per_year(x), x.value_or("mean_stress", 0.0))
+
+    def damage_powers(self, slope: float) -> dict[str, float]:
+        if self.conditions:
+            return {}
+        if self.stiffener is not None:
+            return {"cycles_per_year": 1.0}
+        return {"cycles_per_year": 1.0, "stress_range": slope}
+
+    def assumptions_at(self, x: Realisation, name: str) -> Iterator[str]:
+        if self.ship_length is not None:
+            yield (
+                f"With ship_length, {name or 'the load'} has {self._cycles_per_year(x):.4g} cycles in a whole year and "
+                f"a median shape of {self._shape(x):.4g}."
+            )
+
+    def warnings_at(self, x: Realisation) -> Iterator[str]:
+        uses_length = self.weibull_shape is None or self.cycles_per_year is None
+        if uses_length and not _SHORTEST_SHIP <= x.ship_length <= _LONGEST_SHIP:
+            yield (
+                f"ship_length {x.ship_length:g} m is outside {_SHORTEST_SHIP} to {_LONGEST_SHIP} m, where Rec. 56's "
+                "rules of thumb are plausible: give weibull_shape and cycles_per_year."
+            )
+
+    def case_faults(self) -> Iterator[Fault]:
+        yield from self._missing("exceedance")
+        for key in ("weibull_shape", "cycles_per_year"):
+            if self._absent(key, "ship_length"):
+                yield Fault(key, "is missing; add it, or give ship_length")
+        if self._absent("stress_range_near", "stress_range_far", "pressure_range"):
+            yield from self._missing("stress_range")
+        elif self._absent("stress_range") and not self._absent("stress_range_near", "stress_range_far"):
+            yield from self._missing("stress_range_near", "stress_range_far")
+        if self.at_sea is not None and self.cycles_per_year is not None:
+            yield Fault("at_sea", "has no effect, since cycles_per_year already counts time in port; remove one")
+        yield from self._hot_spot_faults()
+        yield from self._fit_faults()
+
+    def _hot_spot_faults(self) -> Iterator[Fault]:
+        near = self.stress_range_near
+        far = self.stress_range_far
+        if (near is not None or far is not None) and self.stress_range is not None:
+            message = "cannot be used together with stress_range_near or stress_range_far; keep one way"
+            yield Fault("stress_range", message)
+        elif near is not None and far is not None and hot_spot_stress(median(near), median(far)) <= 0:
+            yield Fault("stress_range_far", "extrapolates to no range at the toe; are near and far swapped?")
+
+    def _fit_faults(self) -> Iterator[Fault]:
+        inputs = {
+            "stress_range": self.stress_range,
+            "weibull_shape": self.weibull_shape,
+            "cycles_per_year": self.cycles_per_year,
+        }
+        for key, value in inputs.items():
+            if isinstance(value, Fitted) and value.name != key:
+                yield Fault(key, f"cannot take the {value.name} of {value.fit.name}")
+        if isinstance(self.stress_range, Fitted):
+            fitted_at = self.stress_range.stored.get("exceedance")
+            if self.exceedance != fitted_at:
+                yield Fault("exceedance", f"must be that of the fitted stress_range, {fitted_at}")

@@ -1,0 +1,135 @@
+"""Giving a system's common load, variables and inspections to the members that take them."""
+
+import inspect
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from distributions.errors import Fault, InputError, shown
+from distributions.spec import Spec, field_names, fold_keys
+from reliability.models.limit_state import LIMIT_STATES, LimitState
+from reliability.schema.formula import NAME
+
+# These go to a member as keys of its own, even if it keeps its other inputs under `variables`.
+_WHOLE_PARTS = ("load", "inspections")
+
+
+class Declaration(NamedTuple):
+    """A member before it is built: its class, if that is known, and its keys."""
+
+    kind: type[LimitState] | None
+    keys: dict[str, Any]
+
+
+def _declaration(member: object) -> Declaration | None:
+    """None if this cannot be a member at all."""
+    if isinstance(member, LimitState):
+        return Declaration(type(member), member.as_written())
+    if isinstance(member, str) or callable(member):
+        return Declaration(LIMIT_STATES["expression"], {"type": "expression", "g": member})
+    if isinstance(member, Mapping):
+        keys, _ = fold_keys(member)
+        return Declaration(LIMIT_STATES.get(str(keys.get("type", "")).strip().lower()), keys)
+    return None
+
+
+def _names_in(g: Any, offered: set[str]) -> set[str]:
+    """The names that a formula or a function uses. A function that takes any keyword uses all that are offered."""
+    if not callable(g):
+        return set(re.findall(NAME, str(g)))
+    # numpy's vectorize hides the signature of the function that it wraps.
+    parameters = inspect.signature(getattr(g, "pyfunc", g)).parameters.values()
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return offered - set(_WHOLE_PARTS)
+    return {parameter.name for parameter in parameters}
+
+
+def _names_taken(member: Declaration | None, offered: set[str]) -> set[str]:
+    """The names that a member could use, in lower case."""
+    if member is None or member.kind is None:
+        return set()
+    keys = field_names(member.kind)
+    if "members" in keys:
+        inner = member.keys.get("members")
+        if not isinstance(inner, Mapping):
+            return set()
+        return set().union(*(_names_taken(_declaration(each), offered) for each in inner.values()))
+    if "g" in keys:
+        return {name.lower() for name in _names_in(member.keys.get("g", ""), offered)}
+    return set(keys)
+
+
+def _with_common(member: Declaration, common: Mapping[str, object]) -> dict[str, Any]:
+    """A member's keys, with what it takes of `common`. Raises `InputError` if it declares one of those itself."""
+    names = _names_taken(member, set(common))
+    taken = {key: value for key, value in common.items() if key.lower() in names}
+    variables = {}
+    own_variables = member.keys.get("variables", {})
+    if "g" in member.keys or "members" in member.keys:
+        variables = {key: taken.pop(key) for key in list(taken) if key not in _WHOLE_PARTS}
+    twice = [key for key in taken if key.lower() in member.keys]
+    if variables and isinstance(own_variables, Mapping):
+        twice += [key for key in variables if key.lower() in fold_keys(own_variables)[0]]
+        taken["variables"] = {**own_variables, **variables}
+    if twice:
+        raise InputError(Fault(key, "is given for the whole system too; keep one") for key in twice)
+    return {**member.keys, **taken}
+
+
+def _has_a_find(inspections: object) -> bool:
+    if not isinstance(inspections, list | tuple):
+        return False
+    tables = [_keys_of(inspection) for inspection in inspections]
+    return any(table.get("found") or table.get("repaired") for table in tables)
+
+
+def _keys_of(inspection: object) -> Mapping[str, object]:
+    if isinstance(inspection, Mapping):
+        return fold_keys(inspection)[0]
+    if isinstance(inspection, Spec):
+        return inspection.given()
+    return {}
+
+
+def share_inputs(data: dict[str, Any]) -> Iterator[Fault]:
+    """Move `load`, `inspections` and `variables` from a system's keys into its members.
+
+    The variables are then listed as shared.
+    """
+    variables = data.pop("variables", {})
+    if not isinstance(variables, Mapping):
+        yield Fault("variables", f"needs a table of numbers or distributions, not {shown(variables)}")
+        variables = {}
+    common = {**variables, **{key: data.pop(key) for key in _WHOLE_PARTS if key in data}}
+    members = data.get("members")
+    shared = data.get("shared", ())
+    if not isinstance(members, Mapping) or not isinstance(shared, list | tuple):
+        return
+
+    data["members"] = dict(members)
+    takers: Counter[str] = Counter()
+    for name, member in members.items():
+        declaration = _declaration(member)
+        if declaration is None or (isinstance(member, LimitState) and not common):
+            continue
+        takers.update(_names_taken(declaration, set(common)))
+        try:
+            keys = _with_common(declaration, common)
+            if isinstance(member, LimitState):
+                data["members"][name] = type(member)(**keys)
+            else:
+                data["members"][name] = keys
+        except InputError as error:
+            yield from (fault.under(f"members.{name}") for fault in error.faults)
+
+    for key in common:
+        if not takers[key.lower()]:
+            fault = Fault(key, "is used by no member; remove it")
+            if key in variables:
+                fault = fault.under("variables")
+            yield fault
+    if takers["inspections"] > 1 and _has_a_find(common.get("inspections")):
+        yield Fault("inspections", "has a find or a repair, which belongs to one crack; give each member its own")
+    if variables:
+        data["shared"] = tuple(dict.fromkeys([*shared, *(key for key in variables if takers[key.lower()])]))

@@ -1,0 +1,54 @@
+"""Cubic interpolation on evenly spaced nodes, for what is too slow to work out for each sample."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from distributions.arrays import Array, Mask, Real
+
+# So many steps beyond its ends, a curve goes on level. That keeps an infinite argument from giving NaN.
+_FARTHEST = 1e9
+# Lagrange's cubic takes these nodes, counted from the one below the point.
+_NEIGHBOURS = np.array([-1, 0, 1, 2])
+
+
+class EvenSpline:
+    """A smooth curve through `values` at `start` + i `step`, which goes on straight beyond its ends.
+
+    >>> round(float(EvenSpline(0.0, 1.0, np.arange(6.0) ** 2)(2.5)), 9)
+    6.25
+    """
+
+    def __init__(self, start: float, step: float, values: Array) -> None:
+        from scipy.interpolate import CubicHermiteSpline
+
+        self._start = start
+        self._step = step
+        slopes = np.gradient(values)
+        self._spline = CubicHermiteSpline(np.arange(len(values)), values, slopes)
+        self._last = len(values) - 1
+        self._end_slopes = slopes[0], slopes[-1]
+
+    def __call__(self, x: Real) -> Real:
+        position = np.clip((x - self._start) / self._step, -_FARTHEST, _FARTHEST)
+        inside = np.clip(position, 0, self._last)
+        beyond = position - inside
+        value: Real = self._spline(inside) + beyond * np.where(beyond < 0, *self._end_slopes)
+        return value
+
+
+def across(position: Array, at: Callable[[int, Mask], Real]) -> Array:
+    """Lagrange's cubic through whole-numbered nodes. `at` gives a node's values for the samples that need it.
+
+    Each sample has its own values at the nodes, and only the nodes that are needed are worked out. No spline of scipy
+    can do that.
+    """
+    total = np.zeros(position.shape)
+    below = np.unique(np.floor(position[np.isfinite(position)]))
+    for node in np.unique(below[:, None] + _NEIGHBOURS):
+        near = np.abs(position - node) < 2
+        distance = np.abs(position[near] - node)
+        inner_weight = (distance**2 - 1) * (distance - 2) / 2
+        outer_weight = (1 - distance) * (distance - 2) * (distance - 3) / 6
+        total[near] += np.where(distance < 1, inner_weight, outer_weight) * at(int(node), near)
+    return np.where(np.isfinite(position), total, np.nan)

@@ -1,0 +1,288 @@
+"""The rows of the tables in a result. A user reads them as read-only dicts."""
+
+from collections.abc import Mapping, Sequence
+from typing import NotRequired, TypeAlias, TypedDict
+
+# The lower and the upper end of a 95 % interval.
+Interval: TypeAlias = tuple[float, float]
+# A row of a table that a load or a limit state brings with it.
+ModelRow: TypeAlias = Mapping[str, float | str]
+
+
+class StudyText(TypedDict):
+    file: str | None
+    text: str
+
+
+class Provenance(TypedDict):
+    """`files` has the SHA-256 of each data file."""
+
+    studies: Sequence[StudyText]
+    files: Mapping[str, str]
+    versions: Mapping[str, str]
+
+
+class InputRow(TypedDict):
+    key: str
+    value: str
+    unit: str
+    random: bool
+    about: str
+
+
+class DesignPointRow(TypedDict):
+    mode: str
+    beta: float
+    values: Mapping[str, float]
+    importance: Mapping[str, float]
+
+
+class ModeRow(TypedDict):
+    share: float
+    pf: float
+    beta: NotRequired[float]
+    design_point: NotRequired[Mapping[str, float]]
+
+
+# Growing cracks and inspections. In a system, `member` names the member that a row belongs to.
+
+
+class CrackSizeRow(TypedDict):
+    """Fractiles in mm. `cov` is the largest relative sampling error among them."""
+
+    member: NotRequired[str]
+    year: float
+    lower: float
+    median: float
+    upper: float
+    median_length: NotRequired[float]
+    cov: NotRequired[float]
+
+
+class InspectionRow(TypedDict):
+    member: NotRequired[str]
+    year: float
+    outcome: str
+    likelihood: float
+    planned: NotRequired[bool]
+
+
+class UpdatedInput(TypedDict):
+    """`before` and `after` hold the fractiles from 1 % to 99 %."""
+
+    mean: float
+    std: float
+    median: float
+    before: Sequence[float]
+    after: Sequence[float]
+
+
+# Spectral loads
+
+
+class DamageShare(TypedDict):
+    member: NotRequired[str]
+    time: float
+    damage: float
+    share: float
+
+
+class SeaStateRow(DamageShare):
+    hs: float
+    period: float
+
+
+class HeadingRow(DamageShare):
+    heading: float
+
+
+class ConditionRow(DamageShare):
+    condition: str
+    zone: str
+    speed: float
+
+
+class ComponentRow(TypedDict):
+    member: NotRequired[str]
+    component: str
+    damage: float
+
+
+class ExceedanceRow(TypedDict):
+    member: NotRequired[str]
+    exceedance: float
+    stress_range: float
+    peak: float
+    peak_in_life: float
+
+
+class EnvelopeRow(TypedDict):
+    member: NotRequired[str]
+    condition: str
+    horizontal: float
+    vertical: float
+
+
+# Decisions
+
+
+class PartialFactor(TypedDict):
+    factor: float
+    design: float
+    characteristic: float
+    fractile: float
+
+
+class TargetRow(TypedDict):
+    target_pf: float
+    target_beta: float
+    value: float
+    value_interval: Interval | None
+    confirmed_pf: float
+    design_fatigue_factor: NotRequired[float]
+    partial_factors: Mapping[str, PartialFactor]
+
+
+class CurveRow(TypedDict):
+    value: float
+    pf: float
+    design_fatigue_factor: NotRequired[float]
+
+
+class CodeStudyRow(TypedDict):
+    study: str
+    weight: float
+    value_before: float
+    beta_before: float
+    value_after: float
+    beta_after: float
+
+
+class RankingRow(TypedDict):
+    input: str
+    importance: float
+    omission_factor: float
+    pf_if_fixed: float
+    pf_if_halved: float
+    sobol_first: float | None
+    sobol_total: float | None
+
+
+class DerivativeRow(TypedDict):
+    key: str
+    value: float
+    unit: str
+    beta_derivative: float
+    pf_derivative: float
+    beta_elasticity: float
+    pf_elasticity: float
+
+
+class SobolRow(TypedDict):
+    inputs: Sequence[str]
+    first: float
+    first_interval: Interval
+    total: float
+    total_interval: Interval
+
+
+class SweepRow(TypedDict):
+    """A value without an answer has a `reason`."""
+
+    value: float
+    pf: float | None
+    beta: float | None
+    interval: Interval | None
+    reason: NotRequired[str]
+
+
+class ScheduleRow(TypedDict):
+    """`years` is None if no schedule of this kind meets the limit."""
+
+    pod: str
+    kind: str
+    years: Sequence[float] | None
+    meets_limit: bool
+    worst_annual_pf: float
+    first_year_over: float | None
+    expected_cost: NotRequired[float | None]
+    cost_error: NotRequired[float | None]
+    remaining_pf: NotRequired[float | None]
+    remaining_pf_error: NotRequired[float | None]
+
+
+class MatchRow(TypedDict):
+    year: float
+    pf: float
+    reference_pf: float
+
+
+# Tables of details
+
+
+class DetailRow(TypedDict, total=False):
+    """It also carries the table's notes, and the main fields of its command. With `full` it has all of those."""
+
+    name: str
+    vessel: str
+    x: float
+    y: float
+    z: float
+    nominal: Mapping[str, float]
+    pf: float | None
+    given: str
+    beta: float | None
+    interval: Sequence[float] | None
+    method: str | None
+    importance: Mapping[str, float]
+    warnings: Sequence[str]
+    share: float
+    solved: bool
+    reason: str
+    remaining_pf: float | None
+    target_pf: float | None
+    repair_by: float | None
+    damage_by_component: Sequence[ComponentRow]
+
+
+class ExpectedFailuresRow(TypedDict):
+    year: float
+    failures: float
+
+
+# Fits and hulls
+
+
+class ParameterRow(TypedDict):
+    """A fixed parameter has no `r_hat` and no `ess`."""
+
+    mean: float
+    std: float
+    median: float
+    interval: Interval
+    r_hat: float | None
+    ess: float | None
+
+
+class PredictiveCheckRow(TypedDict):
+    statistic: str
+    p_value: float
+    passes: bool
+
+
+class ComparisonRow(TypedDict):
+    family: str
+    elpd: float
+    behind: float
+    error: float
+    pareto_k: float
+
+
+class HydrostaticsRow(TypedDict):
+    name: str
+    panels: int
+    displacement: float
+    lcb: float
+    gm: float
+    waves: int
+    reused: int

@@ -1,0 +1,45 @@
+"""The result of a table of details."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+from reliability.results import rows
+from reliability.results.record import EMPTY
+from reliability.results.run import Result, Year
+
+
+class ShipFields(TypedDict, total=False):
+    """What is known of one ship, or of a fleet. Without a `pf` there may still be `pf_at_least`."""
+
+    pf: float | None
+    pf_at_least: float
+    beta: float
+    interval: rows.Interval | None
+    bounds: Mapping[str, float]
+    expected_failures: float
+    by_year: Sequence[Year]
+    expected_by_year: Sequence[rows.ExpectedFailuresRow]
+
+
+class ShipRow(ShipFields):
+    vessel: str
+    details: int
+
+
+class Vessel(Result):
+    """`details` has a row for each detail, in the table's order. `pf` is the probability that any of them fails."""
+
+    analysis: str
+    solve_for: str | None = None
+    details: Sequence[rows.DetailRow]
+    common: Sequence[str] = ()
+    pf_at_least: float | None = None
+    bounds: Mapping[str, float] = EMPTY
+    expected_failures: float | None = None
+    expected_by_year: Sequence[rows.ExpectedFailuresRow] = ()
+    vessels: Sequence[ShipRow] = ()
+
+    _tables = ("details", "vessels", "answer", "bounds", "by_year", "expected_by_year", "importance", "inputs")
+
+    def __repr__(self) -> str:
+        return f"Vessel({len(self.details)} details, pf={self.pf})"

@@ -1,0 +1,1 @@
+"""A number with its unit and range, the keys of a model, and expressions."""

@@ -1,0 +1,180 @@
+"""The result of a table, from the outcomes of its rows."""
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import cast
+
+from distributions.errors import Fault, InputError
+from reliability.analysis.provenance import heading, input_rows, provenance
+from reliability.analysis.settings import Study
+from reliability.methods.problem import AnalysisError
+from reliability.models import protocols
+from reliability.results.record import Origin, changed
+from reliability.results.rows import DetailRow
+from reliability.results.vessel import ShipFields, ShipRow, Vessel
+from reliability.vessel import whole_ship
+from reliability.vessel.job import Decision
+from reliability.vessel.row import Outcome, Row
+from reliability.vessel.table import Details
+
+_MOST_WARNINGS = 12
+# The stream of the random numbers for the dependence between details.
+_SHIP_STREAM = 30
+# Dependence is worth a note if the bounds on the vessel's probability differ by more than this factor.
+_NOTABLE_DEPENDENCE = 1.1
+
+
+@functools.lru_cache(maxsize=1024)
+def _without_numbers(text: str) -> str:
+    return re.sub(r"[\d.]+(e[-+]?\d+)?", "", text)
+
+
+def _row_warnings(details: Sequence[DetailRow]) -> Iterator[str]:
+    """Each kind of warning once, in the words of the likeliest detail to fail that has it."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for row in sorted(details, key=lambda row: -(row.get("pf") or 0.0)):
+        for text in row["warnings"]:
+            kinds.setdefault(_without_numbers(text), []).append((row["name"], text))
+    commonest_first = sorted(kinds.values(), key=len, reverse=True)
+    for (name, text), *others in commonest_first[:_MOST_WARNINGS]:
+        if not others:
+            yield f"{name}: {text}"
+        elif all(other == text for _, other in others):
+            yield f"{name} and {len(others):,} more: {text}"
+        else:
+            yield f"{name} and {len(others):,} more, each with its own figures: {text}"
+    if len(kinds) > _MOST_WARNINGS:
+        yield f"The details have {len(kinds) - _MOST_WARNINGS} more kinds of warning, which --out shows."
+
+
+def _detail_row(row: Row, outcome: Outcome, ship: ShipFields) -> DetailRow:
+    detail = cast(DetailRow, {"name": row.name, **row.carried, **outcome.published})
+    detail["warnings"] = [*row.warnings, *detail["warnings"]]
+    if ship.get("expected_failures"):
+        detail["share"] = outcome.pf / ship["expected_failures"]
+    return detail
+
+
+def _ships(study: Study, rows: Sequence[Row], outcomes: Sequence[Outcome]) -> dict[str | None, ShipFields]:
+    """By name, which is None if the table has no column `vessel`. There are none if no input is random."""
+    if all("certain" in outcome.workings for outcome in outcomes):
+        return {}
+    members: dict[str | None, list[tuple[Row, Outcome]]] = {}
+    for row, outcome in zip(rows, outcomes, strict=True):
+        members.setdefault(row.vessel, []).append((row, outcome))
+    options = study.analysis.options().branch(_SHIP_STREAM)
+    return {name: whole_ship.assess(own, study.common, options) for name, own in members.items()}
+
+
+def _importance(details: Sequence[DetailRow]) -> dict[str, float]:
+    """That of each detail, weighted by its probability."""
+    sums: dict[str, float] = {}
+    for row in details:
+        for key, share in row.get("importance", {}).items():
+            sums[key] = sums.get(key, 0.0) + share * (row["pf"] or 0.0)
+    total = sum(sums.values())
+    if not total:
+        return {}
+    return {key: sums[key] / total for key in sorted(sums, key=sums.__getitem__, reverse=True)}
+
+
+def _with_ships(result: Vessel, ships: dict[str | None, ShipFields], rows: Sequence[Row]) -> Vessel:
+    if None in ships:
+        result = changed(result, **ships[None])
+    else:
+        counts = Counter(row.vessel for row in rows)
+        listed = [ShipRow(vessel=str(name), details=counts[name], **ship) for name, ship in ships.items()]
+        result = changed(result, **whole_ship.fleet(list(ships.values())), vessels=listed)
+    result = changed(result, importance=_importance(result.details))
+    if result.pf is None:
+        return result
+    if result.common:
+        return changed(result, method="common inputs")
+    return changed(result, method="independent details")
+
+
+def _assumptions(study: Study, decision: Decision | None, *, is_fleet: bool) -> Iterator[str]:
+    if study.common:
+        yield f"Common to a ship's details: {', '.join(study.common)}. Every other random input is each detail's own."
+    else:
+        yield "Every random input is each detail's own."
+    if decision is None:
+        yield "pf is the probability that any detail fails in its years."
+    else:
+        yield "Each detail is treated alone."
+    yield "A failed detail passes no load to the others."
+    if is_fleet:
+        yield "The ships are independent of each other."
+    yield "The inputs and assumptions listed are the study's, before the table overrides them."
+    yield from protocols.assumptions_of(study.model, study.model.at_medians())
+
+
+def _dependence_notes(result: Vessel) -> Iterator[str]:
+    bounds = result.bounds
+    if bounds and not result.common and bounds["independent"] > _NOTABLE_DEPENDENCE * bounds["fully_dependent"]:
+        yield "No input is common, so the vessel's pf is that of independent details. List any under [vessel] common."
+
+
+def _refusal(result: Vessel, *, has_ships: bool) -> str:
+    unsolved = [row for row in result.details if not row.get("solved", True)]
+    if unsolved:
+        first = unsolved[0]
+        return (
+            f"{len(unsolved)} of {len(result.details)} details could not be solved. {first['name']}: {first['reason']}"
+        )
+    if has_ships and result.pf is None:
+        return (
+            "The details are solved, but their dependence could not be resolved. "
+            "The vessel's pf lies within the bounds."
+        )
+    return ""
+
+
+def _refuse_a_fault_of_every_row(outcomes: Sequence[Outcome]) -> None:
+    """Such a fault is one of the command, and not of the table."""
+    faults = outcomes[0].workings.get("faults")
+    if faults and all(outcome.workings.get("faults") == faults for outcome in outcomes):
+        raise InputError(Fault(*fault) for fault in faults)
+
+
+def gathered(
+    study: Study, table: Details, decision: Decision | None, outcomes: Sequence[Outcome], notes: Sequence[str]
+) -> Vessel:
+    """Raises `AnalysisError`, with the result, if a row or the vessel has no answer."""
+    _refuse_a_fault_of_every_row(outcomes)
+    rows = table.rows
+    ships = {}
+    if decision is None:
+        ships = _ships(study, rows, outcomes)
+    details = [
+        _detail_row(row, outcome, ships.get(row.vessel, {})) for row, outcome in zip(rows, outcomes, strict=True)
+    ]
+    head = heading(study)
+    head["command"] = "table"
+    head["years"] = rows[0].years
+    if any(row.years != head["years"] for row in rows):
+        head["years"] = None
+    result = Vessel(
+        **head,
+        analysis="run",
+        common=study.common,
+        inputs=input_rows(study.model),
+        assumptions=list(dict.fromkeys(_assumptions(study, decision, is_fleet=bool(ships) and None not in ships))),
+        sources=list(dict.fromkeys(protocols.sources_of(study.model, study.model.at_medians()))),
+        provenance=provenance([study]),
+        details=details,
+        origin=Origin(input_files=study.paths),
+    )
+    if decision is not None:
+        result = changed(result, analysis=decision.name)
+        if "solve_for" in decision.arguments:
+            result = changed(result, solve_for=decision.arguments["solve_for"])
+    if ships:
+        result = _with_ships(result, ships, rows)
+    warnings = [*notes, *table.warnings, *_dependence_notes(result), *_row_warnings(details)]
+    result = changed(result, reason=_refusal(result, has_ships=bool(ships)), warnings=warnings)
+    if result.reason:
+        raise AnalysisError(result.reason, result)
+    return result

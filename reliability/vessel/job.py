@@ -1,0 +1,138 @@
+"""A command for a table, and its answer for one row that is solved alone."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from distributions.errors import InputError
+from reliability.analysis.run import Extent, Run, result_of
+from reliability.analysis.settings import Study
+from reliability.decisions.setting import Setting
+from reliability.methods.design_points.search import weights_of
+from reliability.methods.problem import AnalysisError
+from reliability.models.inputs import nominal_answer
+from reliability.models.limit_state import LimitState
+from reliability.models.protocols import hints_of, margin_of
+from reliability.results.record import plain_fields
+from reliability.results.rows import DetailRow
+from reliability.results.run import Result
+from reliability.vessel.row import Outcome, Plane, Row, Workings
+
+# The fields that a row publishes: those of its command, and then those of any result.
+_OF_COMMAND = {
+    "calibrate": ("value", "value_interval", "design_fatigue_factor", "confirmed_pf"),
+    "plan": (
+        "remaining_pf",
+        "remaining_interval",
+        "target_pf",
+        "age",
+        "repair_by",
+        "crack_found_in",
+        "next_inspection",
+        "schedule",
+        "pod",
+        "expected_cost",
+    ),
+    "size": ("weight", "section_modulus", "section", "profile", "governing"),
+    "sensitivity": ("summary",),
+}
+_OF_ANY_RESULT = ("nominal", "pf", "given", "beta", "interval", "method", "importance", "warnings")
+# Even a full row leaves these to the result of the table.
+_OF_THE_TABLE = ("format", "version", "title", "provenance")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`function` takes a `Setting`, and the `arguments` as keywords. None of those is None."""
+
+    name: str
+    function: Callable[..., Result]
+    arguments: Mapping[str, object]
+
+    def decide(self, setting: Setting) -> Result:
+        return self.function(setting, **self.arguments)
+
+
+@dataclass(frozen=True)
+class Job:
+    """`study` has the settings for every row. Without a `decision`, each row is simply analysed."""
+
+    study: Study
+    decision: Decision | None
+    full: bool
+
+    def suits_arrays(self, model: LimitState) -> bool:
+        """Whether the rows of this model can be solved all at once."""
+        settings = self.study.analysis
+        is_plain_run = self.decision is None and not self.full
+        has_usual_settings = settings.method == "auto" and not (settings.samples or settings.max_evaluations)
+        return is_plain_run and has_usual_settings and hints_of(model).suits_arrays
+
+    def study_of(self, row: Row) -> Study:
+        settings = self.study.analysis.replace(seed=row.seed(self.study.analysis.seed or 0))
+        return replace(self.study, model=row.own_model(), title=row.name, analysis=settings)
+
+
+def _planes(run: Run) -> list[Plane]:
+    """Those of the design points; or if they do not describe the failure, one plane that faces its centre."""
+    diagnostics = run.diagnostics
+    if diagnostics.is_first_order:
+        shares = weights_of(diagnostics.points).tolist()
+        return [
+            (share, point.beta, point.alpha.tolist()) for share, point in zip(shares, diagnostics.points, strict=True)
+        ]
+    centre = diagnostics.failures.u @ diagnostics.failures.weights
+    if not centre.any():
+        return []
+    return [(1.0, run.best.beta, (centre / np.linalg.norm(centre)).tolist())]
+
+
+def _workings(run: Run) -> Workings:
+    workings = Workings(cov=run.best.cov, planes=[])
+    life = run.model.lifespan
+    if life.observations:
+        return workings
+    workings["planes"] = _planes(run)
+    by_year = [row.pf for row in run.by_year]
+    if life.years is not None and by_year and not np.isnan(by_year).any():
+        workings["years"] = life.years
+        workings["pf_by_year"] = by_year
+    return workings
+
+
+def _solved(job: Job, study: Study) -> tuple[Result, Workings]:
+    extent = Extent.EVIDENCE
+    if job.full:
+        extent = Extent.WHOLE
+    model = study.model
+    if job.decision is not None:
+        return job.decision.decide(Setting(study, extent=extent)), Workings()
+    if not model.joint.names:
+        return result_of(study, extent), Workings(certain=float(margin_of(model, model.at_medians()) <= 0))
+    run = Run(study)
+    workings = _workings(run)
+    return run.result(extent), workings
+
+
+def _published(result: Result, *, full: bool) -> DetailRow:
+    fields = plain_fields(result, strict=False)
+    keys = [key for key in fields if key not in _OF_THE_TABLE]
+    if not full:
+        keys = [key for key in (*_OF_COMMAND.get(result.command, ()), *_OF_ANY_RESULT) if key in fields]
+    return cast(DetailRow, {key: fields[key] for key in keys})
+
+
+def solve_alone(job: Job, row: Row) -> Outcome:
+    """A row that has no answer says why."""
+    study = job.study_of(row)
+    try:
+        result, workings = _solved(job, study)
+    except InputError as error:
+        refused = DetailRow(pf=None, reason=str(error), solved=False, warnings=[])
+        return Outcome(refused, Workings(faults=[list(fault) for fault in error.faults]))
+    except AnalysisError as error:
+        unsolved = DetailRow(nominal=nominal_answer(study.model), pf=None, reason=str(error), solved=False, warnings=[])
+        return Outcome(unsolved, Workings())
+    return Outcome(_published(result, full=job.full), workings)

@@ -1,0 +1,96 @@
+"""One row of a table of details, and what solving it gives."""
+
+import hashlib
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias, TypedDict
+
+from distributions import Distribution
+from reliability.models.limit_state import LimitState
+from reliability.results.rows import DetailRow
+from reliability.schema.slots import substitute
+
+_BYTES_OF_A_SEED = 8
+
+
+class Row(NamedTuple):
+    """`model` is shared by all the rows that differ only in their `values`. `carried` holds its position and notes."""
+
+    name: str
+    carried: dict[str, str | float]
+    model: LimitState
+    values: dict[str, float | Distribution]
+    # What the reader of the table has to say about this row.
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def vessel(self) -> str | None:
+        if "vessel" not in self.carried:
+            return None
+        return str(self.carried["vessel"])
+
+    @property
+    def label(self) -> str:
+        if self.vessel is None:
+            return self.name
+        return f"{self.vessel}/{self.name}"
+
+    @property
+    def years(self) -> float | None:
+        """The end of its life, if that is fixed."""
+        own = self.values.get("years")
+        if isinstance(own, float) and self.model.lifespan.years is not None:
+            return own
+        return self.model.lifespan.years
+
+    def seed(self, seed: int) -> int:
+        """It depends on the row's name, so that neither its place nor the other rows change its answer."""
+        text = f"{seed} {self.label}".encode(errors="replace")
+        return int.from_bytes(hashlib.blake2b(text, digest_size=_BYTES_OF_A_SEED).digest())
+
+    def own_model(self) -> LimitState:
+        numbers = self.model.numbers
+        changes = {path: value for key, value in self.values.items() for path in numbers[key].paths}
+        return substitute(self.model, changes, check=True)
+
+
+def groups_by_model(rows: Sequence[Row], positions: Sequence[int]) -> Iterator[list[int]]:
+    """The positions, grouped by the model that their rows share."""
+
+    def model(position: int) -> int:
+        return id(rows[position].model)
+
+    return (list(group) for _, group in itertools.groupby(sorted(positions, key=model), key=model))
+
+
+# A tangent plane of a detail: its share of the probability, its index, and its direction.
+Plane: TypeAlias = tuple[float, float, Sequence[float]]
+
+
+class Workings(TypedDict, total=False):
+    """What the whole ship needs of a row, beyond what is published. Checkpoints store it under these keys."""
+
+    cov: float | None
+    planes: Sequence[Plane]
+    years: float
+    pf_by_year: Sequence[float]
+    # If no input is random: 1 if the detail fails, and else 0.
+    certain: float
+    # The key and the message of each fault, if the command refused the row.
+    faults: Sequence[Sequence[str]]
+    # Release 0.1 stored these in place of `pf_by_year`.
+    indices: Sequence[float]
+
+
+class Outcome(NamedTuple):
+    published: DetailRow
+    workings: Workings
+
+    @property
+    def pf(self) -> float:
+        """It is 0 for a row that was not solved."""
+        return self.workings.get("certain", self.published.get("pf") or 0.0)
+
+    @property
+    def is_solved(self) -> bool:
+        return self.published.get("solved", True)

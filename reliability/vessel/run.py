@@ -1,0 +1,73 @@
+"""A command on every row of a table: in chunks where the rows suit that, and else one by one."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from reliability.analysis.run import Progress
+from reliability.vessel.checkpoint import Checkpoint
+from reliability.vessel.job import Job, solve_alone
+from reliability.vessel.row import Outcome, Row, groups_by_model
+from reliability.vessel.together import solve_together
+from reliability.vessel.workers import Runner
+
+# The rows in one task. More would not be faster, and would lose more work at an interruption.
+CHUNK = 500
+# Two estimates of one probability differ by more than this many standard errors once in 16,000 times.
+_STANDARD_ERRORS = 4.0
+
+# The positions of some rows, and the work that solves them.
+_Task = tuple[list[int], Callable[[], Sequence[Outcome | None]]]
+
+
+def _migrated(stored: Outcome, fresh: Outcome) -> Outcome:
+    """A row of release 0.1's checkpoint, with the years of a fresh solution. Its answer stands unless it was wrong."""
+    if not (stored.pf and fresh.pf and "pf_by_year" in fresh.workings):
+        return fresh
+    scale = stored.pf / fresh.pf
+    noise = math.hypot(stored.workings["cov"] or 0.0, fresh.workings["cov"] or 0.0)
+    if abs(math.log(scale)) > _STANDARD_ERRORS * noise:
+        note = f"The checkpoint had pf = {stored.pf:.3g} from an earlier release. The corrected answer replaces it."
+        return Outcome({**fresh.published, "warnings": [*fresh.published["warnings"], note]}, fresh.workings)
+    workings = stored.workings.copy()
+    del workings["indices"]
+    workings["pf_by_year"] = [min(scale * pf, 1.0) for pf in fresh.workings["pf_by_year"]]
+    return Outcome(stored.published, workings)
+
+
+def _solve_one(job: Job, row: Row) -> list[Outcome]:
+    return [solve_alone(job, row)]
+
+
+def _tasks_of_chunks(job: Job, rows: Sequence[Row], left: list[int]) -> Iterator[_Task]:
+    for group in groups_by_model(rows, left):
+        if not job.suits_arrays(rows[group[0]].model):
+            continue
+        for start in range(0, len(group), CHUNK):
+            chunk = group[start : start + CHUNK]
+            yield chunk, functools.partial(solve_together, [rows[position] for position in chunk], job.study.analysis)
+
+
+def _tasks_of_single_rows(job: Job, rows: Sequence[Row], left: list[int]) -> Iterator[_Task]:
+    for position in left:
+        yield [position], functools.partial(_solve_one, job, rows[position])
+
+
+def solve_all(
+    job: Job, rows: Sequence[Row], run: Runner, checkpoint: Checkpoint, progress: Progress | None
+) -> list[Outcome]:
+    """The outcome of each row. Those in the checkpoint are not solved again."""
+    stored = {int(label): Outcome(*outcome) for label, outcome in checkpoint.done.items()}
+    # Release 0.1 stored four indices for a row's years, which are too few. Such rows are solved again for their years.
+    done = {position: outcome for position, outcome in stored.items() if "indices" not in outcome.workings}
+    for tasks_of in (_tasks_of_chunks, _tasks_of_single_rows):
+        left = [position for position in range(len(rows)) if position not in done]
+        for positions, outcomes in run(tasks_of(job, rows, left)):
+            solved = {position: outcome for position, outcome in zip(positions, outcomes, strict=True) if outcome}
+            for position in solved.keys() & stored.keys():
+                solved[position] = _migrated(stored[position], solved[position])
+            done |= solved
+            checkpoint.add({str(position): outcome for position, outcome in solved.items()})
+            if progress:
+                progress("details", len(done) / len(rows))
+    return [done[position] for position in range(len(rows))]

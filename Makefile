@@ -4,7 +4,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint lowest docs benchmark clean
+.PHONY: demo quick test lint lowest docs benchmark clean
 
 demo: .venv/has-core
 	$(BIN)/shiprel run case_studies/tanker_detail/study.toml --seed 1
@@ -14,6 +14,9 @@ demo: .venv/has-core
 # There is a worker for each core, so each keeps to one thread.
 test: .venv/has-test
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadgroup
+
+quick: .venv/has-test
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadgroup -m "not slow"
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

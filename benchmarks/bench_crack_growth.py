@@ -1,5 +1,7 @@
 """A million histories of an edge crack beside a loop of solve_ivp, and a plan of 25 years."""
 
+import math
+
 import numpy as np
 from scipy.integrate import solve_ivp
 from timing import heading, ratio, row, seconds
@@ -23,8 +25,7 @@ NORMALS, FEW = np.random.default_rng(1).standard_normal((3, 1_000_000)), 100
 
 
 def ours(model: CrackGrowth, count: int = 1_000_000) -> np.ndarray:
-    bound, normals = model.at(NORMALS[:, :count])
-    return bound.history(normals)[0]
+    return model.history_at(model.at(NORMALS[:, :count])).failure_time
 
 
 def looped(tolerance: float) -> np.ndarray:
@@ -32,9 +33,11 @@ def looped(tolerance: float) -> np.ndarray:
         return a[0] - 20
 
     ends.terminal = True
-    bound, lives = MODEL.at(NORMALS[:, :FEW])[0], []
-    intensity = bound.shape().intensity
-    for start, speed in zip(bound.initial_size, bound.rate(1.0), strict=True):
+    x = MODEL.at(NORMALS[:, :FEW])
+    intensity = MODEL.shape_at(x).intensity
+    ranges_cubed = 3e6 * math.gamma(4) * (120 / math.log(1e4)) ** 3
+    lives = []
+    for start, speed in zip(x.initial_size, x.paris_c * x.stress_error**3 * ranges_cubed, strict=True):
         found = solve_ivp(
             lambda t, a, s=speed: s * intensity(a) ** 3, (0, 1e5), [start], events=ends, rtol=tolerance, atol=0
         )

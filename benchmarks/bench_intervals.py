@@ -15,7 +15,7 @@ for name, exact in EXACT.items():
         held = 0
         for seed in range(200):
             try:
-                low, high = analyze(study, method=method, seed=seed, target_cov=cov).interval
+                low, high = analyze(study, method=method, seed=seed, target_cov=cov, brief=True).interval
             except AnalysisError:
                 continue
             held += low <= exact <= high

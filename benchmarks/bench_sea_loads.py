@@ -21,7 +21,7 @@ def sea_states() -> None:
     from reliability.loads.response import integrate
 
     model = load_study(Path(__file__).parents[1] / "case_studies" / "spectral_tanker" / "study.toml").model
-    case = model.at_medians().load.cases()[0][2]
+    case = model.load.cases()[0][2]
     transfer, route = case.transfers()[0][0], case.route()
     still = ((type(transfer)(transfer.omega, transfer.headings, transfer.values, 0.0, transfer.depth),),)
     states, angles = route[0].states, transfer.headings

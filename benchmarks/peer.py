@@ -4,7 +4,7 @@ import numpy as np
 import openturns as ot
 
 from reliability.analysis.problems import problem_of
-from reliability.limit_states.base import LimitState
+from reliability.models.limit_state import LimitState
 
 
 def event(model: LimitState) -> ot.ThresholdEvent:

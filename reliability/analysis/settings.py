@@ -134,13 +134,19 @@ class Study:
         return str(self.path or self.title)
 
 
-def as_study(subject: object) -> Study:
-    """The study of one detail that `subject` stands for."""
+def any_study(subject: object) -> Study:
+    """The study that `subject` stands for. It may have a table of details."""
     if isinstance(subject, LimitState):
-        subject = Study(subject)
+        return Study(subject)
     if not isinstance(subject, Study):
         raise InputError(f"needs a limit state or a study, not {shown(subject)}; read a file with load_study")
-    if subject.details is not None:
-        raise InputError("this analysis is for one detail, but the study has a table of them; remove details")
-    try_users_classes(subject.model)
     return subject
+
+
+def as_study(subject: object) -> Study:
+    """The study of one detail that `subject` stands for, after a trial of the user's own classes in it."""
+    study = any_study(subject)
+    if study.details is not None:
+        raise InputError("this analysis is for one detail, but the study has a table of them; remove details")
+    try_users_classes(study.model)
+    return study

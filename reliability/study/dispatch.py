@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from distributions.errors import Fault, InputError
 from reliability.analysis.run import Extent, Progress, result_of
-from reliability.analysis.settings import Study, as_study
+from reliability.analysis.settings import Study, any_study, as_study
 from reliability.decisions.setting import Setting
 from reliability.decisions.targets import listed
 from reliability.methods.estimate import TaskRunner
@@ -149,7 +149,7 @@ def _long_monte_carlo(study: Study, request: Request) -> Result:
 def _one_detail(study: Study, request: Request) -> Result:
     is_crude = (request.sampling.method or study.analysis.method) == "monte-carlo"
     if request.decision is None and is_crude and not study.model.lifespan.observations:
-        return _long_monte_carlo(study, request)
+        return _long_monte_carlo(as_study(study), request)
     spreading = request.spreading
     if spreading.client is not None or spreading.checkpoint or spreading.resume:
         raise InputError("a cluster and a checkpoint are for a table, or for a monte-carlo run without inspections")
@@ -189,9 +189,7 @@ def _whole_table(study: Study, table: Details, request: Request) -> Result:
 
 def dispatch(subject: Subject, request: Request) -> Result:
     spreading = request.spreading
-    if not isinstance(subject, Study):
-        subject = as_study(subject)
-    study = subject
+    study = any_study(subject)
     if spreading.details is not None:
         study = replace(study, details=spreading.details)
     if study.details is None:

@@ -15,6 +15,7 @@ from reliability import (
     Number,
     Regime,
     Series,
+    Study,
     TabulatedRanges,
     WeibullRanges,
     analyze,
@@ -80,6 +81,12 @@ def test_a_member_of_a_system_is_tried_too():
     member = with_method(Plate, "margins_at", lambda self, x: {"g": x.allowance - x.rate * self.years})
     with pytest.raises(InputError, match=r"reads self\.years"):
         analyze(Series(members={"sound": Plate(), "faulty": member}))
+
+
+def test_a_study_is_tried_before_crude_monte_carlo_too():
+    model = with_method(Plate, "margins_at", lambda self, x: {"g": x.allowance + x.normal("error") - x.rate})
+    with pytest.raises(InputError, match="declares none"):
+        analyze(Study(model), method="monte-carlo", samples=100, seed=1)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 from distributions.arrays import Array
 from reliability.analysis.screen import screen_of
 from reliability.methods.problem import PicklableLock, Problem
-from reliability.models.inputs import input_values
+from reliability.models.inputs import input_values, one_number
 from reliability.models.limit_state import LimitState
 from reliability.models.protocols import hints_of
 from reliability.models.realisation import Realisation
@@ -15,7 +15,7 @@ from reliability.models.realisation import Realisation
 
 def point_values(model: LimitState, u: Array) -> dict[str, float]:
     """Each random input at one point of standard normal space, in its own unit."""
-    return {key: float(np.ravel(value)[0]) for key, value in input_values(model, u[:, None]).items()}
+    return {key: one_number(value) for key, value in input_values(model, u[:, None]).items()}
 
 
 def at_point(model: LimitState, u: Array) -> Realisation:

@@ -30,6 +30,11 @@ _LIMITS = {
 _BITS_OF_A_DRAWN_SEED = 32
 
 
+def new_seed() -> int:
+    """For a run whose user gave none."""
+    return secrets.randbits(_BITS_OF_A_DRAWN_SEED)
+
+
 def _usable_cores() -> int:
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
@@ -59,7 +64,7 @@ class Analysis(Spec):
         if changes.keys() & {"target_cov", "max_evaluations"}:
             changes.setdefault("samples", None)
         if self.seed is None:
-            changes.setdefault("seed", secrets.randbits(_BITS_OF_A_DRAWN_SEED))
+            changes.setdefault("seed", new_seed())
         return self.replace(**changes)
 
     def that_change_the_answer(self) -> dict[str, object]:

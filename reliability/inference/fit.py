@@ -1,7 +1,6 @@
 """`fit`: from a table of test results to a posterior that a study can use."""
 
 import os
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from distributions.spec import Spec, Whole, rule
 from reliability._version import __version__
 from reliability.analysis.provenance import versions
 from reliability.analysis.run import Progress
+from reliability.analysis.settings import new_seed
 from reliability.inference import sampling
 from reliability.inference.kind import Kind, Outcome
 from reliability.inference.predictive import predictive_check
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 
 KINDS: dict[str, type[Kind]] = {kind.kind: kind for kind in (SN, Toughness, Ranges, StressError)}
 _FEWEST_DRAWS, _MOST_DRAWS = 10, 100_000
-_BITS_OF_A_DRAWN_SEED = 32
 # A posterior median that is further than this from its prior's, in standard deviations, is in conflict with it.
 _PRIOR_CONFLICT = 2.5
 # The likelihood of each test is saved for no more tests than this, since it takes a number for each draw.
@@ -253,7 +252,7 @@ def fit(
     except ValueError as error:
         raise InputError(str(error)) from None
     if seed is None:
-        seed = secrets.randbits(_BITS_OF_A_DRAWN_SEED)
+        seed = new_seed()
     run = _Run(seed=seed, draws=draws)
     of_any_kind = {key for each in KINDS.values() for key in each.model_fields}
     options = chosen(**{key: value for key, value in keywords.items() if key in of_any_kind})

@@ -28,7 +28,6 @@ LEAST_SCATTER_FOR_A_WIDTH = 0.1
 ROUNDING = 1e-6
 # The search starts from this σ if the data show none, and a prior gives it.
 _USUAL_SCATTER = 0.2
-_MOST_COLUMNS_NAMED = 30
 
 
 def _prior_keys(text: str) -> object:
@@ -106,8 +105,7 @@ class Kind(Spec):
     def column(self, table: Table, key: str) -> int:
         found = self.find(table, key)
         if found is None:
-            columns = ", ".join(table.header[:_MOST_COLUMNS_NAMED])
-            raise table.refusal(f"has no column for the {key}; name one of {columns} with --{key}")
+            raise table.refusal(f"has no column for the {key}; name one of {table.column_names} with --{key}")
         return found
 
     def checked_priors(self, parameters: Mapping[str, Parameter]) -> dict[str, Prior]:

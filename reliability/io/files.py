@@ -48,6 +48,11 @@ def name_of(origin: DataFile | None) -> str | None:
     return origin.name
 
 
+def table_name(origin: DataFile | None) -> str:
+    """What a message calls a table, whether it came from a file or from a DataFrame."""
+    return name_of(origin) or "the table"
+
+
 def locate(name: object) -> Path:
     """The path of the file with this name. A name that was written on Windows works on other systems too."""
     if not isinstance(name, str | os.PathLike) or not str(name).strip():

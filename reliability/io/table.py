@@ -12,7 +12,7 @@ from distributions.arrays import Array, Indices, Mask
 from distributions.errors import Fault, InputError, nearest, suggestion
 from reliability.io.cells import Notation, is_number
 from reliability.io.data_frames import is_data_frame
-from reliability.io.files import DataFile
+from reliability.io.files import DataFile, table_name
 from reliability.io.grid import Grid, read_grid, usual_width
 
 if TYPE_CHECKING:
@@ -97,9 +97,7 @@ class Table:
 
     @property
     def name(self) -> str:
-        if self.origin is None:
-            return "the table"
-        return self.origin.name
+        return table_name(self.origin)
 
     @property
     def column_names(self) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from distributions import units
 from distributions.arrays import Array, Mask
 from reliability.io.data_frames import is_data_frame
-from reliability.io.files import DataFile, read_file
+from reliability.io.files import DataFile, read_file, table_name
 from reliability.io.frequencies import FREQUENCY_UNITS, angular, frequency_unit
 from reliability.io.grid import split_sheet
 from reliability.io.hydrostar_files import read_hydrostar
@@ -66,9 +66,7 @@ class TransferFile:
 
     @property
     def name(self) -> str:
-        if self.origin is None:
-            return "the table"
-        return self.origin.name
+        return table_name(self.origin)
 
     @property
     def water_weight(self) -> float:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from distributions.arrays import Array, Real
 
@@ -75,3 +75,14 @@ def moments_between(value: Callable[[Array], Real], low: float, high: float, kno
         if diverges(squares):
             return mean, math.inf
     return mean, math.sqrt(squares.sum())
+
+
+def hazard_of_normal(u: Real) -> Array:
+    """-ln(1 - Φ(u)): the unit exponential at the fractile of u."""
+    hazard: Array = -log_ndtr(-np.clip(u, -LARGEST_NORMAL, LARGEST_NORMAL))
+    return hazard
+
+
+def normal_of_hazard(hazard: Real) -> Array:
+    normal: Array = -ndtri_exp(-hazard)
+    return normal

@@ -11,7 +11,7 @@ from pydantic import Field
 from distributions import Correlation, Distribution
 from distributions.arrays import Array, Real
 from distributions.errors import Fault
-from distributions.families import Positive
+from distributions.families.common import Positive
 from distributions.joint import pearson
 from distributions.spec import Spec, rule
 from distributions.standard_normal import LARGEST_NORMAL

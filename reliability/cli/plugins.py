@@ -25,7 +25,7 @@ def load_plugin(path: Path) -> None:
         name = f"shiprel_plugin_{len(sys.modules)}"
     spec = importlib.util.spec_from_file_location(name, path.absolute())
     if not path.is_file() or spec is None or spec.loader is None:
-        raise InputError("is no Python file; --plugin needs one whose name ends in .py", str(path))
+        raise InputError("is missing or is not a Python file; --plugin needs a file whose name ends in .py", str(path))
     module = importlib.util.module_from_spec(spec)
     sys.modules[name] = module
     try:

@@ -136,7 +136,7 @@ def _try_margins(model: LimitState, x: Realisation) -> None:
     earlier = _margins(model, life.ending_at(x, life.years / 2))
     if any(np.all(np.greater(late, early)) for late, early in zip(margins, earlier, strict=True)):
         raise _MistakeError(
-            "gives a margin that rises with years, so it has no time of failure; give that key another name"
+            "gives a margin that rises with years, so it has no time of failure; check its sign, or rename that key"
         )
 
 
@@ -176,7 +176,7 @@ def _refuse_impossible(ranges: object) -> None:
             raise _MistakeError("needs stresses that rise")
         falls = all(high > low for high, low in itertools.pairwise([*ranges.exceedances, 0]))
         if not falls or ranges.exceedances[0] > 1:
-            raise _MistakeError("needs exceedances that fall from 1 or less, and stay above 0; they are no counts")
+            raise _MistakeError("needs exceedances that fall and stay above 0; they are probabilities, not counts")
     elif not isinstance(ranges, Ranges):
         raise _MistakeError("needs ranges that are WeibullRanges or TabulatedRanges")
 

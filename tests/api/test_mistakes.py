@@ -98,7 +98,7 @@ def test_a_study_is_tried_before_crude_monte_carlo_too():
         (lambda self, x: Regime(WeibullRanges(x.stress, 1e-4, 1), -3e6), "cycles_per_year above 0"),
         (lambda self, x: Regime(TabulatedRanges([50, x.stress], [0.5, 0.9]), 3e6), "exceedances that fall"),
         (lambda self, x: Regime(TabulatedRanges([50, x.stress], [0.01, 0]), 3e6), "stay above 0"),
-        (lambda self, x: Regime(TabulatedRanges([50, x.stress], [1e4, 100]), 3e6), "no counts"),
+        (lambda self, x: Regime(TabulatedRanges([50, x.stress], [1e4, 100]), 3e6), "probabilities, not counts"),
         (lambda self, x: Regime(TabulatedRanges([x.stress, 50], [0.1, 0.01]), 3e6), "stresses that rise"),
         (lambda self, x: Regime(TabulatedRanges([50, x.stress], [0.1]), 3e6), "one exceedance for each"),
         (lambda self, x: Regime(x.stress, 3e6), "WeibullRanges or TabulatedRanges"),

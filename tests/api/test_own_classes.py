@@ -164,7 +164,7 @@ def test_the_command_line_takes_a_file_of_classes(shiprel, tmp_path):
     assert json.loads(run.stdout)["beta"] == pytest.approx(3, abs=1e-4)
 
 
-@pytest.mark.parametrize(("text", "message"), [(None, "no Python file"), ("\n1 / 0\n", "line 2")])
+@pytest.mark.parametrize(("text", "message"), [(None, "is not a Python file"), ("\n1 / 0\n", "line 2")])
 def test_a_broken_file_of_classes_is_an_input_error(shiprel, tmp_path, text, message):
     (tmp_path / "bar.toml").write_text(STUDY, encoding="utf-8")
     if text is not None:
